@@ -1,0 +1,41 @@
+"""One Spark session for the whole suite, and the way to the public graphs."""
+
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def spark(tmp_path_factory):
+    """Classic Spark, or Spark Connect when WEDGESPARK_TEST_CONNECT is set."""
+    from pyspark.sql import SparkSession
+
+    os.environ["PYSPARK_PYTHON"] = sys.executable
+    os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
+    builder = (
+        SparkSession.builder.config("spark.sql.shuffle.partitions", "2")
+        .config("spark.ui.enabled", "false")
+        .config("spark.ui.showConsoleProgress", "false")
+        .config("spark.driver.memory", "2g")
+        .config("spark.driver.extraJavaOptions", "-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m")
+        .config("spark.sql.warehouse.dir", str(tmp_path_factory.mktemp("warehouse")))
+    )
+    connect = os.environ.get("WEDGESPARK_TEST_CONNECT")
+    session = (builder.remote("local[2]") if connect else builder.master("local[2]")).getOrCreate()
+    yield session
+    session.stop()
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder that holds `graphs/` and `formats/`."""
+    folder = os.environ.get("WEDGESPARK_DATA")
+    if not folder:
+        pytest.skip("WEDGESPARK_DATA does not name the folder of public graphs")
+    return Path(folder)

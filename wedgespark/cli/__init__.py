@@ -1,0 +1,1 @@
+"""The command line: arguments, the session and the exit status."""

@@ -1,0 +1,32 @@
+"""Everything that differs between PySpark 3.5, PySpark 4 and Spark Connect."""
+
+from __future__ import annotations
+
+import pyarrow as pa
+import pyspark
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
+
+SPEAKS_ARROW = int(pyspark.__version__.split(".")[0]) >= 4
+
+
+def is_connect(spark: SparkSession) -> bool:
+    return type(spark).__module__.startswith("pyspark.sql.connect")
+
+
+def to_frame(spark: SparkSession, table: pa.Table) -> DataFrame:
+    """A small table of the driver's as a DataFrame."""
+    schema = from_arrow_schema(table.schema)
+    if SPEAKS_ARROW:
+        return spark.createDataFrame(table, schema)
+    return spark.createDataFrame(list(zip(*table.to_pydict().values(), strict=True)), schema)
+
+
+def to_table(frame: DataFrame) -> pa.Table:
+    """Brings a small DataFrame to the driver."""
+    if SPEAKS_ARROW:
+        return frame.toArrow()
+    if is_connect(frame.sparkSession):
+        return frame._to_table()[0]  # type: ignore[operator]
+    batches = frame._collect_as_arrow()  # type: ignore[operator]
+    return pa.Table.from_batches(batches) if batches else to_arrow_schema(frame.schema).empty_table()

@@ -1,0 +1,1 @@
+"""Graphs of any size, generated on Spark."""

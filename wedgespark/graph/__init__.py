@@ -1,0 +1,1 @@
+"""The simple graph behind one seam, with two engines."""

@@ -1,0 +1,1 @@
+"""The engine that shuffles NumPy blocks, not rows."""

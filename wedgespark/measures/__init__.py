@@ -1,0 +1,1 @@
+"""Which wedges to draw and how to score them. Nothing here knows Spark."""

@@ -1,0 +1,1 @@
+"""Results as a table for people, an HTML report and a stored folder."""

@@ -1,0 +1,61 @@
+"""What reading hands to the graph."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pyspark.sql import DataFrame
+
+
+@dataclass(frozen=True)
+class RowGroup:
+    path: str
+    index: int
+    rows: int
+
+
+@dataclass(frozen=True)
+class LocalParquet:
+    """Parquet that tasks can open with PyArrow: local paths, and two columns that fit in int64."""
+
+    row_groups: tuple[RowGroup, ...]
+    src: str
+    dst: str
+
+
+@dataclass(frozen=True)
+class EdgeTable:
+    rows: Callable[[], DataFrame]
+    """Columns `src` and `dst`, both long or both string, null where an id is missing; and `time`, in
+    microseconds since 1970 UTC, if one was asked for. A function, because Spark takes seconds to open
+    Parquet that the packed engine then reads by itself."""
+
+    size: int
+    """About how many rows there are. It sizes the partitions and changes no result."""
+
+    string_ids: bool
+    """Whether `src` and `dst` are strings."""
+
+    long_numbers: bool = False
+    """The ids are whole numbers beyond int64, held as decimal text and written out as numbers."""
+
+    parquet: LocalParquet | None = None
+    """The same `src` and `dst`, row for row, where tasks may read them directly."""
+
+    symmetric: bool = False
+    """The input declares that each row is a pair of mutual arcs."""
+
+    declared: DataFrame | None = None
+    """Column `id`: vertices that the input declares, with or without edges."""
+
+    attributes: DataFrame | None = None
+    """The vertex table: `id`, never null and of the edges' type, and `value` (string, long or boolean)."""
+
+    inputs: tuple[str, ...] = ()
+    detected: tuple[Mapping[str, Any], ...] = ()
+    """For each input, its `input` name and what was detected: `format`, `src`, `dst`, `delimiter`, ..."""
+
+    skipped_rows: int = 0
+    """Rows dropped by `--skip-bad-rows`. They stand in `rows` with null ids."""

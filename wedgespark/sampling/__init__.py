@@ -1,0 +1,1 @@
+"""From populations of wedges to checked wedges, through the graph's seam."""
