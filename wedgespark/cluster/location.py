@@ -1,0 +1,140 @@
+"""A file or folder, with the same few operations on every file system."""
+
+from __future__ import annotations
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from pathlib import Path, PurePath
+
+
+class Location(ABC):
+    """A path that need not exist. A failed operation raises `OSError`."""
+
+    def __init__(self, prefix: str, path: PurePath, size: int | None = None) -> None:
+        self._prefix = prefix
+        self._path = path
+        self._listed_size = size
+
+    @property
+    def uri(self) -> str:
+        """The text to hand to Spark. Hadoop takes it as written, so nothing is percent-encoded."""
+        return self._prefix + self._path.as_posix()
+
+    @property
+    def escaped_uri(self) -> str:
+        """`uri` for Spark's readers, which would take a name such as `a[1].csv` for a pattern."""
+        return self._prefix + re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", self._path.as_posix())
+
+    @property
+    def name(self) -> str:
+        return self._path.name
+
+    @property
+    def local(self) -> Path | None:
+        """The path on this machine, or `None` on any other file system."""
+        return None
+
+    @property
+    def size(self) -> int:
+        """A file's length in bytes. A listing brings it along, which spares a request for each file."""
+        return self._measure() if self._listed_size is None else self._listed_size
+
+    def __truediv__(self, name: str) -> Location:
+        return self._at(self._path / name)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Location) and self.uri == other.uri
+
+    def __hash__(self) -> int:
+        return hash(self.uri)
+
+    def __str__(self) -> str:
+        return str(self.local or self.uri)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.uri!r})"
+
+    def relative_to(self, folder: Location) -> str:
+        return self._path.relative_to(folder._path).as_posix()
+
+    def children(self) -> list[Location]:
+        """What a folder holds, by name. A file or a missing path holds nothing."""
+        return sorted(self._list(), key=lambda child: child.name) if self.is_dir() else []
+
+    def files(self) -> list[Location]:
+        """Every file at or below this path, hidden ones included, in order of path."""
+        if not self.is_dir():
+            return [self] if self.exists() else []
+        return sorted(self._walk(), key=lambda file: file._path.parts)
+
+    def glob(self) -> list[Location]:
+        """Matches of `*`, `?`, `[a-z]` and `{a,b}`. A name that exists as written is taken as written."""
+        if self.exists():
+            return [self]
+        matches: set[Location] = set()
+        for pattern in _alternatives(self._path.as_posix()):
+            anchor, *parts = type(self._path)(pattern).parts
+            found = [self._at(type(self._path)(anchor))]
+            for part in parts:
+                found = [match for folder in found for match in folder._matching(part)]
+            matches.update(match for match in found if match.exists())
+        return sorted(matches, key=lambda match: match._path.parts)
+
+    def _matching(self, part: str) -> list[Location]:
+        if not re.search(r"[*?\[]", part):
+            return [self / part]
+        children = self.children()
+        as_written = [child for child in children if child.name == part]
+        return as_written or [each for each in children if fnmatchcase(each.name, part.replace("[^", "[!"))]
+
+    def _walk(self) -> Iterator[Location]:
+        for child in self._list():
+            if child._listed_size is None and child.is_dir():
+                yield from child._walk()
+            else:
+                yield child
+
+    def read_bytes(self) -> bytes:
+        return self.head(self._measure())
+
+    @abstractmethod
+    def exists(self) -> bool: ...
+
+    @abstractmethod
+    def is_dir(self) -> bool: ...
+
+    @abstractmethod
+    def head(self, n: int) -> bytes:
+        """The first `n` bytes, or all of a shorter file."""
+
+    @abstractmethod
+    def write_bytes(self, data: bytes) -> None:
+        """Creates or replaces the file, and the folders above it."""
+
+    @abstractmethod
+    def rename(self, to: Location) -> None:
+        """Moves to a free path on the same file system, and creates the folders above it."""
+
+    @abstractmethod
+    def delete(self) -> None:
+        """Removes a file, or a folder with all it holds. A missing path is fine."""
+
+    @abstractmethod
+    def _at(self, path: PurePath, size: int | None = None) -> Location: ...
+
+    @abstractmethod
+    def _list(self) -> Iterator[Location]: ...
+
+    @abstractmethod
+    def _measure(self) -> int: ...
+
+
+def _alternatives(pattern: str) -> list[str]:
+    """`a{b,c}` is `ab` and `ac`."""
+    braces = re.search(r"\{([^{}]*,[^{}]*)\}", pattern)
+    if braces is None:
+        return [pattern]
+    before, after = pattern[: braces.start()], pattern[braces.end() :]
+    return [each for choice in braces[1].split(",") for each in _alternatives(before + choice + after)]
