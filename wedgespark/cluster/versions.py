@@ -30,3 +30,8 @@ def to_table(frame: DataFrame) -> pa.Table:
         return frame._to_table()[0]  # type: ignore[operator]
     batches = frame._collect_as_arrow()  # type: ignore[operator]
     return pa.Table.from_batches(batches) if batches else to_arrow_schema(frame.schema).empty_table()
+
+
+def core_count(spark: SparkSession) -> int:
+    """How many tasks run at once. Spark Connect does not tell, so there it is a guess."""
+    return 8 if is_connect(spark) else spark.sparkContext.defaultParallelism

@@ -1,0 +1,108 @@
+"""The one place that starts Spark."""
+
+from __future__ import annotations
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+
+from pyspark import SparkConf, SparkContext
+from pyspark.sql import SparkSession
+
+from wedgespark.cluster.java import ensure_java
+from wedgespark.errors import InputError, SetupError
+
+MIB = 1 << 20
+
+DEFAULTS = {
+    "spark.app.name": "wedgespark",
+    "spark.ui.showConsoleProgress": "false",
+    # The packed engine hands whole columns to NumPy; Spark's default batch is 10,000 rows.
+    "spark.sql.execution.arrow.maxRecordsPerBatch": "131072",
+}
+LOCAL_DEFAULTS = {"spark.ui.enabled": "false"}
+
+
+def session_for(source: object, spark: SparkSession | None) -> SparkSession:
+    """The session of a library call: the DataFrame's, the one given, the active one, or else a new one."""
+    return getattr(source, "sparkSession", None) or spark or SparkSession.getActiveSession() or start_session()
+
+
+def start_session(
+    master: str | None = None,
+    remote: str | None = None,
+    conf: Mapping[str, str] | None = None,
+    *,
+    verbose: bool = False,
+) -> SparkSession:
+    """Starts Spark. `conf`, `spark-submit` and spark-defaults.conf all win over our defaults."""
+    given = dict(conf or {})
+    remote = remote or given.pop("spark.remote", None) or (None if master else os.environ.get("SPARK_REMOTE"))
+    if master and remote:
+        raise InputError("Give --master or --remote, not both.")
+    if master:
+        given["spark.master"] = master
+    is_submitted = "PYSPARK_GATEWAY_PORT" in os.environ
+    if not is_submitted and not (remote or "").startswith("sc://"):
+        ensure_java()
+        if (remote or given.get("spark.master", "local")).startswith("local"):
+            os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
+    with nullcontext() if verbose or is_submitted else _hidden_log():
+        if remote:
+            return SparkSession.builder.remote(remote).config(map=dict(given)).getOrCreate()
+        if not is_submitted:
+            SparkContext._ensure_initialized(conf=SparkConf().setAll([*(_launch_settings() | given).items()]))
+        settings = SparkConf().setAll(list(given.items()))
+        is_local = (settings.get("spark.master") or "local").split("[")[0] == "local"
+        quiet = {} if verbose else {"spark.log.level": "OFF"}
+        for key, value in (DEFAULTS | quiet | (LOCAL_DEFAULTS if is_local else {})).items():
+            settings.setIfMissing(key, value)
+        return SparkSession.builder.config(conf=settings).getOrCreate()
+
+
+def _launch_settings() -> dict[str, str]:
+    """Settings that the JVM needs before it starts, unless the machine's Spark configuration has them."""
+    # Python workers live outside the heap, and the page cache holds the blocks, so most memory stays free.
+    heap = max(1024 * MIB, min((os.cpu_count() or 1) * 1536 * MIB, _memory_bytes() // 3))
+    settings = {
+        "spark.driver.memory": f"{heap // MIB}m",
+        "spark.driver.extraJavaOptions": "-XX:+UseParallelGC",
+    }
+    folder = os.environ.get("SPARK_CONF_DIR") or os.path.join(os.environ.get("SPARK_HOME", os.devnull), "conf")
+    file = Path(folder, "spark-defaults.conf")
+    lines = file.read_text(errors="replace").splitlines() if file.is_file() else []
+    return {key: value for key, value in settings.items() if not any(line.startswith(key) for line in lines)}
+
+
+def _memory_bytes() -> int:
+    """The machine's memory, or the container's limit where that is lower."""
+    sizes = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if hasattr(os, "sysconf") else 1 << 33]
+    for limit in map(Path, ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]):
+        if limit.is_file() and limit.read_text().strip().isdigit():
+            sizes.append(int(limit.read_text()))
+    return min(sizes)
+
+
+@contextmanager
+def _hidden_log() -> Iterator[None]:
+    """A JVM started in this block inherits a nameless file as its standard output and error."""
+    with tempfile.TemporaryFile() as log:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        originals = {stream: os.dup(stream) for stream in (1, 2)}
+        try:
+            for stream in originals:
+                os.dup2(log.fileno(), stream)
+            yield
+        except Exception as failure:
+            log.seek(0)
+            lines = [*log.read().decode(errors="replace").splitlines(), *str(failure).splitlines()]
+            cause = [line for line in lines if line.strip() and not line.startswith(("\t", "WARNING"))][-4:]
+            raise SetupError("\n".join(["Spark did not start (--verbose shows its log):", *cause])) from failure
+        finally:
+            for stream, original in originals.items():
+                os.dup2(original, stream)
+                os.close(original)
