@@ -1,0 +1,16 @@
+"""The `wedgespark` command as a Spark job. It takes the same arguments and exits with the same status.
+
+    scripts/package
+    spark-submit --master yarn --properties-file conf/cluster.conf --py-files dist/wedgespark.zip \\
+        jobs/wedgespark_job.py estimate hdfs:///graphs/edges --output hdfs:///graphs/result
+
+spark-submit merges standard error into standard output, so a pipeline reads `result.json` from the
+`--output` folder. docs/deployment.md covers each cluster manager.
+"""
+
+import sys
+
+from wedgespark.cli.main import main
+
+if __name__ == "__main__":
+    sys.exit(main())
