@@ -3,12 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import asdict, dataclass
 from itertools import accumulate
+from os import PathLike
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 from pyspark.sql import DataFrame, SparkSession
+
+from wedgespark.cluster.session import session_for
+from wedgespark.generators.destination import ROWS_PER_FILE, Destination
+from wedgespark.generators.options import RmatOptions
+from wedgespark.results import SCHEMA_VERSION
 
 QUADRANT_CHANCES = (0.57, 0.19, 0.19)
 """Top left, top right and bottom left of the adjacency matrix. Bottom right takes the rest."""
@@ -16,7 +24,36 @@ QUADRANT_CHANCES = (0.57, 0.19, 0.19)
 CHUNK_ROWS = 1 << 16
 """Rows drawn from one random stream. Changing it changes the graph."""
 
-CHUNKS_PER_TASK = 64
+
+@dataclass(frozen=True)
+class RmatResult:
+    rows: int
+    scale: int
+    edge_factor: int
+    seed: int
+    output: str
+
+    def to_dict(self) -> dict[str, Any]:
+        about_run = asdict(self)
+        rows = about_run.pop("rows")
+        return {
+            "schema_version": SCHEMA_VERSION,
+            "rows": rows,
+            "run": {"command": "generate rmat", **about_run},
+        }
+
+    def __str__(self) -> str:
+        return f"Wrote {self.rows:,} rows of R-MAT (scale {self.scale}, seed {self.seed}) to {self.output}"
+
+
+def generate_rmat(
+    output: str | PathLike[str], *, spark: SparkSession | None = None, **options: Any
+) -> RmatResult:
+    """Writes R-MAT as Parquet into a new or empty folder. Options: `scale`, `edge_factor`, `seed`."""
+    chosen = RmatOptions.of({"output": output, **options})
+    spark = session_for(None, spark)
+    Destination(chosen.output, spark).write(rmat_edges(spark, chosen.scale, chosen.edge_factor, chosen.seed))
+    return RmatResult(rows=chosen.edge_factor << chosen.scale, **asdict(chosen))
 
 
 def rmat_edges(spark: SparkSession, scale: int, edge_factor: int = 16, seed: int = 0) -> DataFrame:
@@ -56,5 +93,5 @@ def rmat_edges(spark: SparkSession, scale: int, edge_factor: int = 16, seed: int
         for batch in batches:
             yield from map(draw, batch.column(0).to_pylist())
 
-    tasks = -(-chunks // CHUNKS_PER_TASK)
-    return spark.range(0, chunks, 1, tasks).mapInArrow(draw_chunks, "src long, dst long")  # type: ignore[arg-type]
+    tasks = -(-rows // ROWS_PER_FILE)
+    return spark.range(0, chunks, 1, tasks).mapInArrow(draw_chunks, "src long, dst long")
