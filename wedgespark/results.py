@@ -1,4 +1,7 @@
-"""What the commands return. Field names are the JSON keys."""
+"""What the commands return. Field names are the JSON keys.
+
+The conversions live in `output`, which imports this module, so the methods import them when called.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +10,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    import pandas as pd
+    import pyarrow as pa
     from pyspark.sql import DataFrame
 
 SCHEMA_VERSION = 1
@@ -145,13 +150,54 @@ class Run:
     warnings: tuple[str, ...]
 
 
+class Answer:
+    """What a command returns: JSON for programs, and a table for people."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints, in plain JSON types."""
+        from wedgespark.output.document import to_document
+
+        return to_document(self)
+
+    def __str__(self) -> str:
+        from wedgespark.output.table import render
+
+        return render(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        from wedgespark.output.markup import notebook_html
+
+        return notebook_html(self)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Answer):
     """What every command that reads a graph reports."""
 
     graph: GraphCounts
     degree_distribution: tuple[DegreeCount, ...]
     run: Run
+
+    @staticmethod
+    def from_dict(document: Mapping[str, Any]) -> Result:
+        """The inverse of `to_dict`. The class follows from `run.command`."""
+        from wedgespark.output.document import from_document
+
+        return from_document(document)
+
+    def to_arrow(self, name: str = "measures") -> pa.Table:
+        """One table of the result: `measures`, or a list such as `degree_bins`."""
+        from wedgespark.output.arrow import to_arrow
+
+        return to_arrow(self, name)
+
+    def to_pandas(self, name: str = "measures") -> pd.DataFrame:
+        """`to_arrow(name)` as a pandas table."""
+        # Without the option, whole numbers beside a null would become floats, and large ones would merge.
+        return self.to_arrow(name).to_pandas(integer_object_nulls=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -182,7 +228,7 @@ class DirectedResult(Result):
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(Answer):
     samples: int
     epsilon: float
     delta: float

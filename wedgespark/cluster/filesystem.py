@@ -22,7 +22,7 @@ URI = re.compile(r"([A-Za-z][A-Za-z0-9+.-]+):(?://([^/]*)|(?=/))(.*)", re.DOTALL
 
 
 def locate(path: str, spark: SparkSession | None) -> Location:
-    """A path with no scheme lies on a classic session's default file system, and otherwise on this machine."""
+    """A path with no scheme lies on a classic session's default file system, or else on this machine."""
     if not path or "\0" in path:
         raise InputError(f"{path!r} is not a path. Name a file, a folder or a URI.")
     uri = URI.fullmatch(path)

@@ -1,0 +1,141 @@
+"""One HTML page, needing no network, that draws one or several results on the same axes."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any
+
+from wedgespark.cluster.filesystem import locate
+from wedgespark.errors import InputError
+from wedgespark.output.charts import Series, color
+from wedgespark.output.document import plain
+from wedgespark.output.listings import Listing, footnote, listings
+from wedgespark.output.markup import fill, require_report_libraries
+from wedgespark.output.measures import Figures, confidence, title, top_measures
+from wedgespark.output.plots import NAMED_GROUPS, PLOTS, PLOTTED_TRIANGLES
+from wedgespark.output.provenance import facts, visible
+from wedgespark.output.store import load, plain_write_errors
+from wedgespark.output.triads import CORNERS, TRIADS
+from wedgespark.results import DirectedResult, Result
+
+# Every group and every window that a run may have.
+MOST_ROWS = 1_000
+
+Source = Result | str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class RunView:
+    """What the page says of one result."""
+
+    result: Result
+    name: str
+    color: str
+    measures: dict[str, Figures]
+    triads: dict[str, Figures]
+    facts: list[tuple[str, str]]
+    listings: list[Listing]
+    footnote: str
+    confidence: str
+
+
+def report(results: Sequence[Source] | Source, output: str | os.PathLike[str] | None = None) -> str:
+    """The page for `results`, each a result or a stored folder. It is also written to `output`, if given."""
+    require_report_libraries()
+    sources = [results] if isinstance(results, Result | str | os.PathLike) else list(results)
+    if not sources or not all(isinstance(source, Result | str | os.PathLike) for source in sources):
+        raise InputError("A report needs one or more results, or folders that --output wrote.")
+    loaded = [source if isinstance(source, Result) else load(source) for source in sources]
+    page = _page(loaded, _names(loaded, sources))
+    if output is not None:
+        _write(page, os.fspath(output))
+    return page
+
+
+def _page(results: Sequence[Result], names: Sequence[str]) -> str:
+    runs = [_view(result, names[index], index) for index, result in enumerate(results)]
+    figures = {}
+    for plot, (chart, points) in PLOTS.items():
+        series = [Series(index, names[index], list(points(result))) for index, result in enumerate(results)]
+        if figure := chart.figure(series, legend=len(results) > 1):
+            figures[plot] = plain(figure)
+    return fill(
+        "report.html",
+        runs=runs,
+        titles={name: title(run.result, name) for run in runs for name in run.measures},
+        figures=figures,
+        triads=TRIADS,
+        corners=CORNERS.values(),
+        named_groups=NAMED_GROUPS,
+        plotted_triangles=PLOTTED_TRIANGLES,
+        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8") if figures else "",
+    )
+
+
+def _view(result: Result, name: str, index: int) -> RunView:
+    shown, run = listings(result, MOST_ROWS), result.run
+    triads = result.directed_triangles if isinstance(result, DirectedResult) else {}
+    details = [
+        ("Started", run.started),
+        ("Options", ", ".join(f"{key} {_as_typed(value)}" for key, value in run.options.items() if value)),
+        ("Versions", ", ".join(f"{key} {value}" for key, value in run.versions.items())),
+    ]
+    return RunView(
+        result=result,
+        name=name,
+        color=color(index),
+        measures={key: Figures(value, key == "triangles") for key, value in top_measures(result).items()},
+        triads={key: Figures(value, is_count=True, brief=True) for key, value in triads.items()},
+        facts=facts(result) + [(label, visible(text)) for label, text in details if text],
+        listings=shown,
+        footnote=footnote(result, shown),
+        confidence=confidence(run.delta),
+    )
+
+
+def _as_typed(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(plain(value), ensure_ascii=False)
+
+
+def _names(results: Sequence[Result], sources: Sequence[Source]) -> list[str]:
+    """Each run's input, and where several share one, whatever tells them apart."""
+    names = [_graph_name(result) for result in results]
+    marks = [
+        ["" if isinstance(source, Result) else _last_part(os.fspath(source)) for source in sources],
+        [result.run.command for result in results],
+        [f"seed {result.run.seed}" for result in results],
+        [f"run {index + 1}" for index in range(len(results))],
+    ]
+    for mark in marks:
+        kinds = Counter(name for name, _ in set(zip(names, mark, strict=True)))
+        names = [
+            f"{each} · {name}" if each and kinds[name] > 1 else name
+            for name, each in zip(names, mark, strict=True)
+        ]
+    return list(map(visible, names))
+
+
+def _graph_name(result: Result) -> str:
+    first, *others = result.run.inputs or ("DataFrame",)
+    return _last_part(first) + (f" and {len(others):,} more" if others else "")
+
+
+def _last_part(path: str) -> str:
+    return re.split(r"[/\\]", path.rstrip("/\\"))[-1] or path
+
+
+def _write(page: str, output: str) -> None:
+    file = locate(output, None)
+    if file.is_dir():
+        raise InputError(f"{visible(file)} is a folder. Give --output a file, such as report.html.")
+    with plain_write_errors(file):
+        # Guards against a slip such as `--output edges.csv`.
+        if file.exists() and file.size and not file.head(64).lstrip().lower().startswith(b"<!doctype html"):
+            raise InputError(f"{visible(file)} exists and is not a web page. Give --output another file.")
+        file.write_bytes(page.encode())
