@@ -10,7 +10,7 @@ from typing import Any, get_args, get_origin
 import pyarrow as pa
 
 from wedgespark.errors import InputError
-from wedgespark.output.document import parts, plain
+from wedgespark.output.document import parts, plain, values
 from wedgespark.output.measures import top_measures
 from wedgespark.results import Measure, Result, Triangle, TriangleSample
 
@@ -20,8 +20,8 @@ DECIMAL_DIGITS = 38
 
 def table_names(result: Result) -> list[str]:
     """The lists that `result` holds on the driver."""
-    is_list = tuple | list | Mapping | TriangleSample
-    return [name for name in parts(type(result)) if isinstance(getattr(result, name), is_list)]
+    lists = (tuple, list, Mapping, TriangleSample)
+    return [name for name, part in values(result).items() if isinstance(part, lists)]
 
 
 def to_arrow(result: Result, name: str) -> pa.Table:
@@ -35,7 +35,8 @@ def to_arrow(result: Result, name: str) -> pa.Table:
     if name not in table_names(result):
         known = ", ".join(["measures", *table_names(result)])
         raise InputError(f"This result has no table {name!r}. Use one of {known}.")
-    part, hint = getattr(result, name), parts(type(result))[name]
+    kind: type = type(result)
+    part, hint = getattr(result, name), parts(kind)[name]
     if isinstance(part, TriangleSample):
         return pa.table(dict(_columns(part.triangles, Triangle)))
     if isinstance(part, Mapping):
@@ -51,26 +52,26 @@ def _keyed_table(key: str, rows: Mapping[str, Any], kind: type) -> pa.Table:
 def _columns(rows: Sequence[Any], kind: type, prefix: str = "") -> Iterator[tuple[str, pa.Array]]:
     """Columns follow the declared types, so a table with no rows or only nulls keeps its schema."""
     for name, hint in parts(kind).items():
-        values = [getattr(row, name) for row in rows]
+        cells = [getattr(row, name) for row in rows]
         if isinstance(hint, type) and is_dataclass(hint):
-            yield from _columns(values, hint, f"{name}_" if hint is Measure else "")
+            yield from _columns(cells, hint, f"{name}_" if hint is Measure else "")
         elif get_origin(hint) is tuple:
-            corners = _array([corner for row in values for corner in row], get_args(hint)[0])
+            corners = _array([corner for row in cells for corner in row], get_args(hint)[0])
             yield name, pa.ListArray.from_arrays(pa.array(range(0, len(corners) + 1, 3), pa.int32()), corners)
         else:
-            yield prefix + name, _array(values, hint)
+            yield prefix + name, _array(cells, hint)
 
 
-def _array(values: list[Any], hint: Any) -> pa.Array:
-    values, choices = plain(values), get_args(hint) or (hint,)
+def _array(cells: list[Any], hint: Any) -> pa.Array:
+    cells, choices = plain(cells), get_args(hint) or (hint,)
     if float in choices:
-        return pa.array([None if value is None else float(value) for value in values], pa.float64())
-    present = [value for value in values if value is not None]
+        return pa.array([None if cell is None else float(cell) for cell in cells], pa.float64())
+    present = [cell for cell in cells if cell is not None]
     kind = type(present[0]) if present and len(choices) > 1 else choices[0]
     if kind is not int:
-        return pa.array(values, pa.bool_() if kind is bool else pa.string())
-    if all(-(2**63) <= value < 2**63 for value in present):
-        return pa.array(values, pa.int64())
-    fits = all(abs(value) < 10**DECIMAL_DIGITS for value in present)
+        return pa.array(cells, pa.bool_() if kind is bool else pa.string())
+    if all(-(2**63) <= cell < 2**63 for cell in present):
+        return pa.array(cells, pa.int64())
+    fits = all(abs(cell) < 10**DECIMAL_DIGITS for cell in present)
     convert, arrow_type = (Decimal, pa.decimal128(DECIMAL_DIGITS)) if fits else (str, pa.string())
-    return pa.array([None if value is None else convert(value) for value in values], arrow_type)
+    return pa.array([None if cell is None else convert(cell) for cell in cells], arrow_type)

@@ -19,7 +19,7 @@ from wedgespark.results import (
     TrianglesResult,
 )
 
-RESULT_OF: dict[str, type[Result]] = {
+RESULT_OF: dict[str, type] = {
     "estimate": ClusteringResult,
     "exact": ClusteringResult,
     "doulion": ClusteringResult,
@@ -40,6 +40,12 @@ def parts(kind: type) -> dict[str, Any]:
     return {name: hints[name] for name in sorted(names, key=lambda name: PLACE.get(name, 0))}
 
 
+def values(record: object) -> dict[str, Any]:
+    """The fields of a dataclass that belong in the JSON."""
+    kind: type = type(record)
+    return {name: getattr(record, name) for name in parts(kind)}
+
+
 def to_document(answer: Answer) -> dict[str, Any]:
     optional = _optional(type(answer))
     given = {name: part for name, part in plain(answer).items() if part is not None or name not in optional}
@@ -58,7 +64,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, tuple | list):
         return [plain(each) for each in value]
     if is_dataclass(kind):
-        return {name: plain(getattr(value, name)) for name in parts(kind)}
+        return {name: plain(part) for name, part in values(value).items()}
     if isinstance(value, Mapping):
         return {str(key): plain(each) for key, each in value.items()}
     return plain(value.tolist()) if kind.__module__ == "numpy" else str(value)

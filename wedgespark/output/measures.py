@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
-from wedgespark.output.document import parts
+from wedgespark.output.document import values
 from wedgespark.results import Measure, Result, TrianglesResult
 
 NOTHING = "n/a"
@@ -25,7 +25,7 @@ WIDE = Context(prec=200)
 
 def top_measures(result: Result) -> dict[str, Measure]:
     """The measures of the whole graph, by their names in the JSON."""
-    given = {name: getattr(result, name) for name in parts(type(result))}
+    given = values(result)
     if "reciprocity" in given:
         given["reciprocity"] = Measure.known(given["reciprocity"])
     if isinstance(result, TrianglesResult):

@@ -38,6 +38,8 @@ class RunView:
     name: str
     color: str
     measures: dict[str, Figures]
+    """By title, so that shares with different `--ratio` never stand in one row."""
+
     triads: dict[str, Figures]
     facts: list[tuple[str, str]]
     listings: list[Listing]
@@ -68,7 +70,7 @@ def _page(results: Sequence[Result], names: Sequence[str]) -> str:
     return fill(
         "report.html",
         runs=runs,
-        titles={name: title(run.result, name) for run in runs for name in run.measures},
+        titles=list(dict.fromkeys(name for run in runs for name in run.measures)),
         figures=figures,
         triads=TRIADS,
         corners=CORNERS.values(),
@@ -90,7 +92,10 @@ def _view(result: Result, name: str, index: int) -> RunView:
         result=result,
         name=name,
         color=color(index),
-        measures={key: Figures(value, key == "triangles") for key, value in top_measures(result).items()},
+        measures={
+            title(result, key): Figures(value, key == "triangles")
+            for key, value in top_measures(result).items()
+        },
         triads={key: Figures(value, is_count=True, brief=True) for key, value in triads.items()},
         facts=facts(result) + [(label, visible(text)) for label, text in details if text],
         listings=shown,
