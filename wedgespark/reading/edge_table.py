@@ -59,3 +59,6 @@ class EdgeTable:
 
     skipped_rows: int = 0
     """Rows dropped by `--skip-bad-rows`. They stand in `rows` with null ids."""
+
+    partly_symmetric: bool = False
+    """Some inputs declare mutual arcs and others do not, so a row's direction has no single meaning."""

@@ -1,0 +1,11 @@
+"""From files, tables and DataFrames to one table of edges with one type of id.
+
+`inputs` opens each input as parts, `survey` looks at a part's rows in one pass, `ids` and `times` settle what
+the values mean, and `edges` puts the parts together.
+"""
+
+from wedgespark.reading.damage import blame_input
+from wedgespark.reading.edge_table import EdgeTable, LocalParquet, RowGroup
+from wedgespark.reading.edges import read
+
+__all__ = ["EdgeTable", "LocalParquet", "RowGroup", "blame_input", "read"]

@@ -1,0 +1,91 @@
+"""Tells a Spark failure that a damaged input caused from every other failure."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from urllib.parse import unquote
+
+from wedgespark.errors import InputError
+
+UNREADABLE = "WEDGESPARK_UNREADABLE"
+"""Starts the message `PATH: CAUSE` of a Python task that cannot read its file."""
+
+# A traceback also quotes the source line that raised, where the marker follows a quotation mark.
+TASK_REPORT = re.compile(rf"""(?<!["']){UNREADABLE} ?<?(.+?)>?: (.*)""")
+FILE_MENTIONS = re.compile(
+    r"while reading file (.+?)\.(?: |$)"
+    r"|[Cc]ould not read footer for file:? (?:\w+\{path=)?(.+?)(?:;|\.(?: |$))"
+    r"|Malformed ORC file (.+?)\. "
+    r"|File (file:.+?) does not exist"
+    r"|Path does not exist: (.+?)\.?(?: SQLSTATE|$)",
+    re.MULTILINE,
+)
+CAUSES = {
+    "it is gone, or changed during the run": r"FileNotFoundException|FILE_NOT_EXIST|PATH_NOT_FOUND",
+    "it may not be opened": r"AccessDeniedException|AccessControlException|Permission denied",
+    "it is cut short": r"Unexpected end of (?:ZLIB )?input stream|unexpected end of stream",
+    "it does not match its checksum": r"ChecksumException|CRC (?:checksum|error)|crc error|gzip stream CRC",
+    "its compressed data is damaged": (
+        r"not a gzip file|incorrect (?:header|data) check|invalid (?:distance|block|code|stored|literal|bit)"
+        r"|DataFormatException|ZipException|CBZip2InputStream|BuiltInGzipDecompressor"
+        r"|FAILED_TO_UNCOMPRESS|ZstdIOException"
+    ),
+    "its files give one column different types": r"PARQUET_COLUMN_DATA_TYPE_MISMATCH|ColumnConvertNotSupp",
+    "it is damaged or cut short": (
+        r"is not a Parquet file|[Cc]ould not read footer|CANNOT_READ_FILE_FOOTER|ParquetDecodingException"
+        r"|can not read class org\.apache\.parquet|could not (?:read|decompress) page|Malformed ORC"
+        r"|orc\.FileFormatException|InvalidProtocolBufferException|at org\.apache\.orc\.impl\."
+        r"|at org\.apache\.spark\.sql\.execution\.datasources\.parquet\.Vectorized"
+    ),
+}
+
+
+def unreadable(where: object, cause: object) -> InputError:
+    if isinstance(cause, OSError) and cause.strerror:
+        cause = cause.strerror
+    first_line = str(cause).strip().partition("\n")[0][:200].rstrip(".")
+    return InputError(f"Cannot read {where}: {first_line}.\nCheck the file, or fetch or write it again.")
+
+
+@contextmanager
+def blame_input(suspect: str | None = None) -> Iterator[None]:
+    """Raises an `InputError` in place of a failure that a damaged input caused, and lets all else through.
+
+    Spark 3.5 does not always say which file it was reading; `suspect` is named then.
+    """
+    try:
+        yield
+    except Exception as failure:
+        from_spark = type(failure).__module__.startswith(("py4j", "pyspark"))
+        verdict = diagnose(_full_text(failure), suspect) if from_spark else None
+        if verdict is None:
+            raise
+        raise verdict from None
+
+
+def diagnose(report: str, suspect: str | None = None) -> InputError | None:
+    """The input error behind the text of a Spark failure, if there is one."""
+    if task := TASK_REPORT.search(report):
+        return unreadable(as_typed(task[1]), task[2])
+    # A lost shuffle or cache file reads much like a lost input.
+    if re.search(r"OutOfMemoryError|No space left|FetchFailed|blockmgr-", report):
+        return None
+    mention = FILE_MENTIONS.search(report)
+    where = as_typed(next(filter(None, mention.groups()))) if mention else suspect
+    if where is None or re.search(r"/wedgespark-[0-9a-f]{32}", where):
+        return None
+    causes = (cause for cause, signs in CAUSES.items() if re.search(signs, report))
+    return next((unreadable(where, cause) for cause in causes), None)
+
+
+def _full_text(failure: Exception) -> str:
+    """The message with its Java causes, which PySpark leaves out of most messages."""
+    text = str(failure)
+    trace = getattr(failure, "_stackTrace", None) or getattr(failure, "stackTrace", None)
+    return f"{text}\n{trace or getattr(failure, '_stacktrace', None) or ''}"
+
+
+def as_typed(uri: str) -> str:
+    return re.sub(r"^file:/+", "/", unquote(uri)) if ":/" in uri else uri

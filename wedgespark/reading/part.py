@@ -1,0 +1,68 @@
+"""Rows of one input that are stored alike, before their values are given a meaning."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from typing import Any
+
+from pyspark.sql import Column, DataFrame
+from pyspark.sql.types import DataType
+
+from wedgespark.reading.damage import blame_input
+from wedgespark.reading.edge_table import LocalParquet
+
+WHOLE_FILES_ONLY = {"ignoreCorruptFiles": "false", "ignoreMissingFiles": "false"}
+"""Options for each of Spark's readers. They overrule a session that would pass over damage in silence."""
+
+
+class Part(ABC):
+    is_text = False
+    """Text has no types, so `12.0` may be a whole number and `NA` a missing one."""
+
+    symmetric = False
+    skipped_rows = 0
+
+    size: int | None = None
+    """The number of rows, where it is known without Spark."""
+
+    parquet: LocalParquet | None = None
+
+    time_unit: str | None = None
+    """The unit of a numeric time column, where the file declares it."""
+
+    time_range: tuple[float, float] | None = None
+    """The least and greatest value of a numeric time column, where they are known without Spark."""
+
+    def __init__(self, name: str, types: Mapping[str, DataType], detected: Mapping[str, Any]) -> None:
+        self.name = name
+        self.types = types
+        self.detected = {"input": name, **detected}
+
+    @abstractmethod
+    def frame(self) -> DataFrame:
+        """The rows, with a column for each role in `types`."""
+
+    def measure(self, aggregates: Mapping[str, Column]) -> dict[str, Any]:
+        """Aggregates the rows in one pass. A part may use that pass for checks of its own."""
+        return self._aggregate(self.frame(), aggregates)
+
+    def _aggregate(self, frame: DataFrame, aggregates: Mapping[str, Column]) -> dict[str, Any]:
+        named = [aggregate.alias(name) for name, aggregate in aggregates.items()]
+        with self.blame():
+            return frame.agg(*named).collect()[0].asDict()
+
+    def first(self, value: Column) -> tuple[str, str] | None:
+        """Where `value` is first not null, and its text there."""
+        found = self.frame().select(value.cast("string").alias("found")).dropna()
+        with self.blame():
+            rows = found.take(1)
+        return (self.name, rows[0][0]) if rows else None
+
+    def declared(self) -> DataFrame | None:
+        """Column `id`, a long: vertices that the part declares beside its rows."""
+        return None
+
+    def blame(self) -> AbstractContextManager[None]:
+        return blame_input(self.name)

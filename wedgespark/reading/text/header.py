@@ -1,0 +1,137 @@
+"""Finds where a text file's data starts, and whether a header stands above it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from wedgespark.errors import InputError
+from wedgespark.reading.columns import Columns
+from wedgespark.reading.text.delimiters import HEADER_ROWS, Rows, is_number, is_word, usual_width
+
+
+@dataclass(frozen=True)
+class Start:
+    titles: int
+    """How many rows stand above the header, or above the data where there is none."""
+
+    has_header: bool
+    units: int = 0
+    """How many rows of text stand between the header and numeric data."""
+
+
+def find_start(rows: Rows, columns: Columns, header: bool | None) -> Start | None:
+    """`None` if the first row may be a header or an edge. `header` is the user's word on it."""
+    width = usual_width(rows)
+    if header is not False:
+        for index, row in enumerate(rows[:HEADER_ROWS]):
+            is_prose = index + 1 < len(rows) and len(row) > width and len(rows[index + 1]) == width
+            if columns.are_named_by(row) and (
+                not is_prose or _is_only_candidate(rows, index, columns, width)
+            ):
+                if _are_titles(rows, index):
+                    return Start(index, True, _units(rows, index, columns))
+                break
+    positions = id_positions(columns, width)
+    top = _first_of_numbers(rows, positions)
+    if top is not None and _are_titles(rows, top):
+        above = rows[top - 1] if top else []
+        is_header = (
+            top > 0 and len(above) >= min(width, len(rows[top])) > max(positions) and any(above[1:] or above)
+        )
+        if header is False:
+            return Start(top - is_header, False)
+        if is_header and (header or _names_ids(above, positions)):
+            return Start(top - 1, True)
+        if header or _is_pandas_header(rows[top]):
+            return Start(top, True)
+        if not is_header:
+            return Start(top, False)
+    titles = next((index for index, row in enumerate(rows) if len(row) >= min(width, 2)), 0)
+    titles = titles if _are_titles(rows, titles) else 0
+    if header is not None:
+        return Start(titles, header)
+    return _start_above_strings(rows[titles:], titles, positions, columns)
+
+
+def id_positions(columns: Columns, width: int) -> list[int]:
+    """Where the ids stand if no names say otherwise."""
+    positions = {role: choice for role, choice in columns.given.items() if choice not in columns.named}
+    try:
+        picked = type(columns)(positions).pick([""] * width, "")
+    except InputError:
+        return list(range(len(columns.ids)))
+    return [picked[role] for role in columns.ids]
+
+
+def cells(row: Sequence[str], positions: Sequence[int]) -> list[str]:
+    return [row[index] for index in positions if index < len(row)]
+
+
+def _start_above_strings(rows: Rows, titles: int, positions: list[int], columns: Columns) -> Start | None:
+    first, rest = rows[0], rows[1:]
+    if columns.named:
+        # Names were given, so a header is meant, and the error can list what it holds.
+        return Start(titles, True)
+    ids = set(cells(first, positions)) - {""}
+    if len(first) < len(positions) or any(ids.intersection(cells(row, positions)) for row in rest):
+        return Start(titles, False)
+    if not any(map(is_word, ids)):
+        return Start(titles, False)
+    for index, name in enumerate(first):
+        below = [field for row in rest for field in cells(row, [index])]
+        is_numeric = any(map(is_number, below)) and not any(map(is_word, below))
+        if is_numeric and is_word(name) and not any(map(is_number, first)):
+            return Start(titles, True)
+    return None
+
+
+def _is_only_candidate(rows: Rows, index: int, columns: Columns, width: int) -> bool:
+    """A title such as "Mail from Ann to Bob" holds a usual pair too, but it is wider than the data."""
+    later = rows[index + 1 : HEADER_ROWS]
+    picked = type(columns)({}).pick(rows[index], "") if not columns.named else {}
+    return not any(map(columns.are_named_by, later)) and all(at < width for at in picked.values())
+
+
+def _first_of_numbers(rows: Rows, positions: Sequence[int]) -> int | None:
+    """The row from which on all ids are numbers or missing."""
+    worded = [index for index, row in enumerate(rows) if any(map(is_word, cells(row, positions)))]
+    top = worded[-1] + 1 if worded else 0
+    has_number = any(is_number(field) for row in rows[top:] for field in cells(row, positions))
+    return top if has_number and top <= HEADER_ROWS else None
+
+
+def _are_titles(rows: Rows, count: int) -> bool:
+    """Whether the first `count` rows can be left out: none starts like an edge, or with an id seen later."""
+    if count == 0:
+        return True
+    width = usual_width(rows)
+    later = {field for row in rows[count + 1 :] for field in row[:2]}
+    for row in rows[:count]:
+        if not any(map(is_word, row[:2])) and any(row[:2]):
+            return False
+        if len(row) <= width and any(is_word(field) and field in later for field in row[:2]):
+            return False
+    return True
+
+
+def _names_ids(row: Sequence[str], positions: Sequence[int]) -> bool:
+    """Text above numbers. `x 1` above `1 2` is an edge, but pandas leaves its index column unnamed."""
+    names = cells(row, positions)
+    return all(map(is_word, names[1:] if names[0] == "" and len(row) > len(positions) else names))
+
+
+def _is_pandas_header(row: Sequence[str]) -> bool:
+    """An unnamed index before columns that are numbered from 0."""
+    return len(row) > 2 and list(row) == ["", *map(str, range(len(row) - 1))]
+
+
+def _units(rows: Rows, header: int, columns: Columns) -> int:
+    try:
+        picked = columns.pick(rows[header], "")
+    except InputError:
+        return 0
+    positions = [picked[role] for role in columns.ids]
+    below = rows[header + 1 :]
+    is_bracketed = bool(below) and all(field[:1] in ("", "(", "[") for field in below[0])
+    return int(is_bracketed and _first_of_numbers(below, positions) == 1)

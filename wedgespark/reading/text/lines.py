@@ -1,0 +1,129 @@
+"""The lines of text files as a DataFrame."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import pyarrow as pa
+from pyspark.sql import Column, DataFrame, SparkSession
+from pyspark.sql import functions as F
+from pyspark.sql.types import StringType, StructField, StructType
+
+from wedgespark.errors import InputError
+from wedgespark.reading.damage import UNREADABLE, unreadable
+from wedgespark.reading.listing import File, load
+from wedgespark.reading.tables import quoted
+from wedgespark.reading.text.head import OPENERS, Head
+
+LARGEST_WHOLE_FILE = 256 << 20
+"""The largest file that one task takes in one piece. Spark holds about four copies while it hands it over."""
+
+HADOOP_SUFFIXES = {"gz": "gzip", "bz2": "bzip2"}
+BZIP2_END = f"{0x177245385090:048b}"
+
+Numbering = Callable[[Iterable[str]], Iterable[tuple[int, str]]]
+
+
+@dataclass(frozen=True)
+class Storage:
+    compression: str | None
+    encoding: str | None
+    in_one_piece: bool
+    """Whether a Python task unpacks and decodes the file. Otherwise Spark's own line reader splits it."""
+
+    @classmethod
+    def of(cls, file: File, head: Head) -> Storage:
+        # Hadoop goes by the suffix alone, and knows no encoding but UTF-8.
+        suffix = file.location.name.rpartition(".")[2]
+        is_misnamed = HADOOP_SUFFIXES.get(suffix) != head.compression or suffix in ("GZ", "BZ2")
+        is_foreign = head.encoding not in (None, "utf-8", "cp1252")
+        is_small = file.location.size <= LARGEST_WHOLE_FILE
+        if (is_misnamed or is_foreign) and not is_small:
+            remedy = (
+                "Convert it to UTF-8" if is_foreign else "Unpack it, or name it *.gz or *.bz2 by its content"
+            )
+            raise InputError(
+                f"{file} is over {LARGEST_WHOLE_FILE >> 20} MiB, too large for its form. {remedy}."
+            )
+        # Hadoop takes a bzip2 file that is cut short for one that ends there.
+        is_unchecked = head.compression == "bzip2" and not _has_bzip2_end(file)
+        return cls(head.compression, head.encoding, is_misnamed or is_foreign or (is_unchecked and is_small))
+
+
+def _has_bzip2_end(file: File) -> bool:
+    """False where the end cannot be fetched alone. A local file without the end mark is refused."""
+    if file.location.local is None:
+        return False
+    with file.location.local.open("rb") as stream:
+        stream.seek(max(file.location.size - 11, 0))
+        tail = stream.read()
+    # The mark and a 32-bit checksum end the stream, and are not aligned to bytes.
+    if BZIP2_END not in "".join(f"{byte:08b}" for byte in tail):
+        raise unreadable(file, "it is cut short")
+    return True
+
+
+def read_lines(
+    spark: SparkSession, files: Sequence[File], storage: Storage, keys: Sequence[str], join: Numbering | None
+) -> DataFrame:
+    """Columns `raw`, `file`, `block`, `position`, and `keys`, the array of those folder keys' values.
+
+    `raw` holds the line's bytes as they are stored, unless the encoding is one that a task converts to UTF-8.
+    A file's lines are in order of `block` and then `position`, which rises by one for each line of a block.
+    """
+    key_fields = [StructField(key, StringType()) for key in keys]
+    key_values = F.array(*(F.col(quoted(key)) for key in keys)).cast("array<string>").alias("keys")
+    if storage.in_one_piece or join is not None:
+        stored = spark.read.format("binaryFile")
+        whole = load(stored, files, with_keys=bool(keys)).select("path", "content", key_values)
+        schema = "raw binary, file string, position long, keys array<string>"
+        lines = whole.mapInArrow(_splitter(storage, join), schema)
+        return lines.withColumns({"raw": F.col("raw").cast("string"), "block": F.lit(0)})
+    reader = spark.read.format("text").schema(StructType([StructField("_line", StringType()), *key_fields]))
+    position: Column = F.monotonically_increasing_id()
+    return load(reader, files, with_keys=bool(keys)).select(
+        F.col("_line").alias("raw"),
+        F.col("_metadata.file_path").alias("file"),
+        F.col("_metadata.file_block_start").alias("block"),
+        position.alias("position"),
+        key_values,
+    )
+
+
+def _splitter(
+    storage: Storage, join: Numbering | None
+) -> Callable[[Iterable[pa.RecordBatch]], Iterator[pa.RecordBatch]]:
+    """The task's function. It refers to nothing of this package, which the executors may lack."""
+    unpack = OPENERS.get(storage.compression or "")
+    # Latin-1 hands bytes through unchanged, for the encodings that are decoded after this step.
+    passes_through = storage.encoding in (None, "utf-8", "cp1252")
+    stored, handed = ("latin-1", "latin-1") if passes_through else (storage.encoding, "utf-8")
+    marker = UNREADABLE
+
+    def split(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        import io
+        import itertools
+        import lzma
+        import zlib
+
+        for file in (file for batch in batches for file in batch.to_pylist()):
+            packed = io.BytesIO(file["content"])
+            text = io.TextIOWrapper(unpack(packed) if unpack else packed, stored, errors="replace")
+            lines = (line.removesuffix("\n").removeprefix("\xef\xbb\xbf") for line in text)
+            numbered = iter(join(lines) if join else enumerate(lines, 1))
+            try:
+                while chunk := list(itertools.islice(numbered, 50_000)):
+                    yield pa.RecordBatch.from_pydict(
+                        {
+                            "raw": pa.array([line.encode(handed) for _, line in chunk], pa.binary()),
+                            "file": pa.repeat(file["path"], len(chunk)),
+                            "position": pa.array([number for number, _ in chunk], pa.int64()),
+                            "keys": pa.repeat(pa.scalar(file["keys"], pa.list_(pa.string())), len(chunk)),
+                        }
+                    )
+            except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+                cause = "it is cut short" if isinstance(error, EOFError) else "its compressed data is damaged"
+                raise OSError(f"{marker}{file['path']}: {cause}") from None
+
+    return split
