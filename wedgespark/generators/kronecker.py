@@ -9,14 +9,14 @@ from typing import Any
 from pyspark.sql import DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
 
-import wedgespark
 from wedgespark.cluster.session import session_for
 from wedgespark.cluster.workspace import Workspace
+from wedgespark.commands.exact import exact
 from wedgespark.generators.closed_form import DegreeClass, product_measures
 from wedgespark.generators.destination import ROWS_PER_FILE, Destination
 from wedgespark.generators.options import KroneckerOptions
-from wedgespark.options import ReadOptions
-from wedgespark.reading import read
+from wedgespark.options import ReadOptions, takes
+from wedgespark.reading import blame_input, read
 from wedgespark.results import SCHEMA_VERSION, Clustering, GraphCounts
 
 Source = DataFrame | str | os.PathLike[str]
@@ -70,6 +70,7 @@ class Factor:
         return sum(each.vertices * each.degree for each in self.classes) // 2
 
 
+@takes(KroneckerOptions)
 def generate_kronecker(
     a: Source, b: Source, output: str | os.PathLike[str], *, spark: SparkSession | None = None, **options: Any
 ) -> KroneckerResult:
@@ -80,9 +81,9 @@ def generate_kronecker(
     chosen = KroneckerOptions.of({"output": output, **options})
     spark = session_for(a if hasattr(a, "sparkSession") else b, spark)
     destination = Destination(chosen.output, spark)
-    with Workspace(spark) as workspace:
+    with Workspace(spark) as workspace, blame_input():
         first, second = _read_factor(workspace, a), _read_factor(workspace, b)
-        with workspace.step("write the product"):
+        with workspace.step("Writing the product"):
             destination.write(_product_edges(first, second))
     graph, clustering = product_measures(first.classes, second.classes)
     return KroneckerResult(
@@ -95,10 +96,10 @@ def generate_kronecker(
 
 
 def _read_factor(workspace: Workspace, source: Source) -> Factor:
-    table = read(workspace, source, ReadOptions())
-    with workspace.step("number a factor's vertices"):
+    table = read(workspace, os.fspath(source) if isinstance(source, os.PathLike) else source, ReadOptions())
+    with workspace.step("Numbering a factor's vertices"):
         edges = workspace.keep(_renumbered(table.rows()))
-        vertices = wedgespark.exact(edges, per_vertex=True, assume_simple=True).vertices
+        vertices = exact(edges, per_vertex=True, assume_simple=True).vertices
     assert vertices is not None
     by_degree = vertices.groupBy("degree").agg(F.count("*"), F.sum("triangles"))
     return Factor(edges, tuple(DegreeClass(*row) for row in by_degree.collect()), table.inputs)

@@ -16,6 +16,7 @@ from pyspark.sql import DataFrame, SparkSession
 from wedgespark.cluster.session import session_for
 from wedgespark.generators.destination import ROWS_PER_FILE, Destination
 from wedgespark.generators.options import RmatOptions
+from wedgespark.options import takes
 from wedgespark.results import SCHEMA_VERSION
 
 QUADRANT_CHANCES = (0.57, 0.19, 0.19)
@@ -46,10 +47,11 @@ class RmatResult:
         return f"Wrote {self.rows:,} rows of R-MAT (scale {self.scale}, seed {self.seed}) to {self.output}"
 
 
+@takes(RmatOptions)
 def generate_rmat(
     output: str | PathLike[str], *, spark: SparkSession | None = None, **options: Any
 ) -> RmatResult:
-    """Writes R-MAT as Parquet into a new or empty folder. Options: `scale`, `edge_factor`, `seed`."""
+    """Writes R-MAT as Parquet into a new or empty folder."""
     chosen = RmatOptions.of({"output": output, **options})
     spark = session_for(None, spark)
     Destination(chosen.output, spark).write(rmat_edges(spark, chosen.scale, chosen.edge_factor, chosen.seed))
