@@ -1,0 +1,92 @@
+"""What is compared with what, and the project's targets."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from benchmarking.timing import Timing
+
+GIB = 2**30
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A number worked out within each round, where the machine is in much the same state for all."""
+
+    label: str
+    contenders: tuple[str, ...]
+    formula: Callable[..., float]
+    """Takes one round's `Timing` of each contender."""
+
+    at_least: float = -math.inf
+    at_most: float = math.inf
+    over_rounds: Callable[[Iterable[float]], float] = statistics.median
+
+
+def ratio(slower: str, faster: str, *, at_least: float = -math.inf, at_most: float = math.inf) -> Figure:
+    return Figure(
+        f"{slower} / {faster}", (slower, faster), lambda a, b: a.seconds / b.seconds, at_least, at_most
+    )
+
+
+def over_floor(dataset: str, at_most: float = math.inf) -> Figure:
+    return ratio(f"estimate:{dataset}", f"floor:{dataset}", at_most=at_most)
+
+
+def peak_memory(contender: str, at_most: float) -> Figure:
+    label = f"{contender}, peak GiB"
+    return Figure(label, (contender,), lambda run: run.peak_bytes / GIB, at_most=at_most, over_rounds=max)
+
+
+def growth_above_floor(large: Timing, large_floor: Timing, small: Timing, small_floor: Timing) -> float:
+    return (large.seconds - large_floor.seconds) / (small.seconds - small_floor.seconds)
+
+
+CASES: dict[str, list[Figure]] = {
+    "scale20": [over_floor("rmat20", 3)],
+    "sql": [ratio("sql:rmat20", "floor:rmat20"), ratio("sql:rmat20", "estimate:rmat20")],
+    "scale22": [over_floor("rmat22", 3)],
+    "networkit": [ratio("networkit:rmat22", "estimate:rmat22", at_least=2)],
+    "graphx": [ratio("graphx:rmat20", "estimate:rmat20", at_least=12)],
+    "exact": [ratio("graphx:rmat18", "exact:rmat18", at_least=2)],
+    "wide-ids": [ratio("estimate:wide22", "floor:rmat22", at_most=5), over_floor("wide22")],
+    "string-ids": [over_floor("strings22", 8)],
+    "assume-simple": [
+        ratio("assume-simple:simple22", "floor:rmat22", at_most=2.2),
+        ratio("assume-simple:simple22", "floor:simple22"),
+    ],
+    "facebook": [over_floor("facebook", 1.5)],
+    "growth": [
+        Figure(
+            "time above the floor, rmat24 / rmat20",
+            ("estimate:rmat24", "floor:rmat24", "estimate:rmat20", "floor:rmat20"),
+            growth_above_floor,
+            at_most=20,
+        ),
+        peak_memory("estimate:rmat24", 8),
+        Figure(
+            "driver's Python memory, rmat24 / rmat20",
+            ("estimate:rmat24", "estimate:rmat20"),
+            lambda large, small: large.driver_bytes / small.driver_bytes,
+        ),
+    ],
+    "star": [ratio("estimate:star22", "estimate:rmat22", at_most=1.3)],
+    "layouts": [
+        ratio(f"estimate:{layout}", "estimate:rmat22") for layout in ("onefile22", "smallfiles22", "sorted22")
+    ],
+    "kronecker": [
+        over_floor("kronecker"),
+        peak_memory("estimate:kronecker", 12),
+        Figure(
+            "estimate:kronecker, seconds per million edges",
+            ("estimate:kronecker",),
+            lambda run: run.seconds * 1e6 / run.answer["graph"]["edges"],
+        ),
+    ],
+    "directed": [ratio("directed:rmat20", "estimate:rmat20", at_most=3)],
+    "groups": [ratio("groups:groups20", "estimate:rmat20", at_most=3)],
+    "windows": [ratio("windows:times20", "estimate:rmat20", at_most=3)],
+}

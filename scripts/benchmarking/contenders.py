@@ -1,0 +1,76 @@
+"""The processes that are timed. A contender is named PROGRAM:DATASET, such as `floor:rmat22`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import psutil
+import pyspark
+
+HERE = Path(__file__).parent
+
+Program = Callable[[Path, Sequence[str]], list[str]]
+"""From a dataset's folder and extra Spark settings (KEY=VALUE) to a command line."""
+
+
+def conf_flags(settings: Sequence[str]) -> list[str]:
+    return [word for setting in settings for word in ("--conf", setting)]
+
+
+def wedgespark(command: str, *options: str) -> Program:
+    def program(folder: Path, settings: Sequence[str]) -> list[str]:
+        arguments = [option.format(folder=folder) for option in ("{folder}/edges", *options)]
+        return [sys.executable, "-m", "wedgespark", command, *arguments, "--json", *conf_flags(settings)]
+
+    return program
+
+
+def floor(folder: Path, settings: Sequence[str]) -> list[str]:
+    return [sys.executable, str(HERE / "floor.py"), str(folder / "edges"), *settings]
+
+
+def networkit(folder: Path, settings: Sequence[str]) -> list[str]:
+    return [sys.executable, str(HERE / "networkit_peer.py"), str(folder / "edges")]
+
+
+def graphx(folder: Path, settings: Sequence[str]) -> list[str]:
+    """Like every contender it has all the cores, and as much of the machine's memory as it can use."""
+    tuned = [
+        f"spark.benchmark.input={folder / 'edges'}",
+        f"spark.driver.memory={psutil.virtual_memory().total * 3 // 4 >> 20}m",
+        "spark.driver.extraJavaOptions=-XX:+UseParallelGC -XX:+UseTransparentHugePages",
+        "spark.serializer=org.apache.spark.serializer.KryoSerializer",
+        "spark.ui.enabled=false",
+        "spark.ui.showConsoleProgress=false",
+    ]
+    shell = Path(pyspark.__file__).parent / "bin" / "spark-shell"
+    script = HERE / "graphx_peer.scala"
+    return [str(shell), "--master", "local[*]", *conf_flags([*tuned, *settings]), "-I", str(script)]
+
+
+PROGRAMS: dict[str, Program] = {
+    "floor": floor,
+    "estimate": wedgespark("estimate"),
+    "sql": wedgespark("estimate", "--engine", "sql"),
+    "assume-simple": wedgespark("estimate", "--assume-simple"),
+    "exact": wedgespark("exact"),
+    "directed": wedgespark("directed"),
+    "groups": wedgespark("estimate", "--vertices", "{folder}/vertices", "--vertex-id", "id", "--by", "team"),
+    "windows": wedgespark("estimate", "--time", "time", "--window", "7d"),
+    "graphx": graphx,
+    "networkit": networkit,
+}
+
+
+def program_of(contender: str) -> str:
+    return contender.partition(":")[0]
+
+
+def dataset_of(contender: str) -> str:
+    return contender.partition(":")[2]
+
+
+def command_line(contender: str, data: Path, settings: Sequence[str]) -> list[str]:
+    return PROGRAMS[program_of(contender)](data / dataset_of(contender), settings)

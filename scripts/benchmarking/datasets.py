@@ -1,0 +1,164 @@
+"""The inputs, built once as Parquet. `shrink` halves each that many times, for trying the harness."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pyspark.sql import Column, DataFrame, SparkSession
+from pyspark.sql import functions as F
+
+from wedgespark.cluster.session import start_session
+from wedgespark.generators.destination import ROWS_PER_FILE
+from wedgespark.generators.kronecker import generate_kronecker
+from wedgespark.generators.rmat import rmat_edges
+
+WEEK = 7 * 86_400
+STAR_LEAVES = 10_000_000
+KRONECKER_FACTOR_VERTICES = 9_200
+"""With 2 and 3 edges for each vertex, the product has 84.6 million vertices and 1.015 billion edges."""
+
+
+@dataclass(frozen=True)
+class Build:
+    spark: SparkSession
+    folder: Path
+    shrink: int
+
+    def rmat(self, scale: int) -> DataFrame:
+        return rmat_edges(self.spark, scale - self.shrink)
+
+    def rows(self, scale: int) -> int:
+        return 16 << (scale - self.shrink)
+
+    def files(self, scale: int) -> int:
+        """As many as `generate rmat` writes."""
+        return max(1, self.rows(scale) // ROWS_PER_FILE)
+
+    def write(self, frame: DataFrame, name: str = "edges", **options: int) -> None:
+        frame.write.options(**options).parquet(str(self.folder / name))
+
+    def know(self, truth: dict[str, Any]) -> None:
+        """Records true values, under the keys of the JSON result."""
+        (self.folder / "truth.json").write_text(json.dumps(truth))
+
+
+@dataclass(frozen=True)
+class Dataset:
+    graph: str
+    """Datasets that name the same simple graph must give the same answers."""
+
+    build: Callable[[Build], None]
+
+
+def relabeled(edges: DataFrame, label: Callable[[str], Column]) -> DataFrame:
+    return edges.select(label("src").alias("src"), label("dst").alias("dst"))
+
+
+def plain(scale: int) -> Dataset:
+    return Dataset(f"rmat{scale}", lambda build: build.write(build.rmat(scale)))
+
+
+def wide_ids(build: Build) -> None:
+    # Over one long, xxhash64 is a bijection, so the graph stays the same.
+    build.write(relabeled(build.rmat(22), F.xxhash64))
+
+
+def string_ids(build: Build) -> None:
+    build.write(relabeled(build.rmat(22), lambda end: F.lpad(F.lower(F.hex(F.xxhash64(end))), 16, "0")))
+
+
+def deduplicated(build: Build) -> None:
+    edges = build.rmat(22).where("src != dst").select(F.least("src", "dst"), F.greatest("src", "dst"))
+    build.write(edges.toDF("src", "dst").repartition(128, "src", "dst").distinct().coalesce(build.files(22)))
+
+
+def with_star(build: Build) -> None:
+    """The leaves take in every R-MAT vertex, so the hub's wedges close."""
+    leaves = STAR_LEAVES >> build.shrink
+    star = build.spark.range(0, leaves, 1, leaves // ROWS_PER_FILE + 1).select(F.lit(leaves), "id")
+    build.write(build.rmat(22).union(star))
+    build.know({"graph": {"max_degree": leaves}})
+
+
+def one_file(build: Build) -> None:
+    build.write(build.rmat(22).coalesce(1))
+
+
+def small_files(build: Build) -> None:
+    build.write(build.rmat(22), maxRecordsPerFile=2**14)
+
+
+def sorted_ids(build: Build) -> None:
+    build.write(build.rmat(22).repartitionByRange(build.files(22), "src").sortWithinPartitions("src", "dst"))
+
+
+def with_times(build: Build) -> None:
+    # Windows are aligned to 1970, so starting on a whole week makes exactly 50.
+    seconds = 2_800 * WEEK + F.pmod(F.xxhash64("src", "dst"), F.lit(50 * WEEK))
+    build.write(build.rmat(20).withColumn("time", F.timestamp_seconds(seconds)))
+
+
+def with_groups(build: Build) -> None:
+    edges = build.rmat(20)
+    ids = edges.select(F.explode(F.array("src", "dst")).alias("id")).distinct()
+    team = F.concat(F.lit("team "), F.pmod(F.xxhash64("id"), F.lit(10)).cast("string"))
+    build.write(edges)
+    build.write(ids.withColumn("team", team).coalesce(1), "vertices")
+
+
+def facebook(build: Build) -> None:
+    graphs = Path(os.environ["WEDGESPARK_DATA"], "graphs")
+    name = "facebook_combined.txt.gz"
+    build.write(build.spark.read.csv(str(graphs / name), "src long, dst long", sep=" ", comment="#"))
+    truth = json.loads((graphs / "truth.json").read_text())[name]
+    build.know({"graph": truth, **{key: {"low": value, "high": value} for key, value in truth.items()}})
+
+
+def kronecker(build: Build) -> None:
+    """Holme-Kim factors: skewed degrees and many triangles, yet sparse enough to give many vertices."""
+    import networkx as nx
+
+    vertices = int(KRONECKER_FACTOR_VERTICES / 2 ** (build.shrink / 2))
+    factors = [nx.powerlaw_cluster_graph(vertices, links, 0.5, seed=links) for links in (2, 3)]
+    a, b = (build.spark.createDataFrame(list(each.edges), "src long, dst long") for each in factors)
+    build.know(generate_kronecker(a, b, build.folder / "edges").to_dict())
+
+
+DATASETS = {
+    **{f"rmat{scale}": plain(scale) for scale in (18, 20, 22, 24)},
+    "wide22": Dataset("rmat22", wide_ids),
+    "strings22": Dataset("rmat22", string_ids),
+    "onefile22": Dataset("rmat22", one_file),
+    "smallfiles22": Dataset("rmat22", small_files),
+    "sorted22": Dataset("rmat22", sorted_ids),
+    # Not quite rmat22's graph: a vertex that had only a self-loop is gone.
+    "simple22": Dataset("simple22", deduplicated),
+    "star22": Dataset("star22", with_star),
+    "times20": Dataset("rmat20", with_times),
+    "groups20": Dataset("rmat20", with_groups),
+    "facebook": Dataset("facebook", facebook),
+    "kronecker": Dataset("kronecker", kronecker),
+}
+
+
+def build_all(data: Path, shrink: int, names: Sequence[str]) -> None:
+    """A dataset gets its name only once it is whole, so an interrupted build is never measured."""
+    spark = start_session()
+    for name in names:
+        partial = data / f"{name}.partial"
+        shutil.rmtree(partial, ignore_errors=True)
+        DATASETS[name].build(Build(spark, partial, shrink))
+        partial.rename(data / name)
+    spark.stop()
+    print(json.dumps({"built": names}))
+
+
+if __name__ == "__main__":
+    build_all(Path(sys.argv[1]), int(sys.argv[2]), sys.argv[3:])

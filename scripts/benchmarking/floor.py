@@ -1,0 +1,21 @@
+"""The least that any Spark job on this input costs: start Spark, scan both columns once, stop.
+
+Usage: floor.py PARQUET [KEY=VALUE ...]
+"""
+
+import json
+import sys
+
+from wedgespark.cluster.session import start_session
+
+
+def main(path: str, *settings: str) -> None:
+    spark = start_session(conf=dict(setting.split("=", 1) for setting in settings))
+    # Spark decodes every value to count it, and does nothing else, so this floor is a low one.
+    rows, _ = spark.read.parquet(path).selectExpr("count(src)", "count(dst)").collect()[0]
+    print(json.dumps({"graph": {"rows_read": rows}}))
+    spark.stop()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
