@@ -51,7 +51,8 @@ use_environment() {
       # Two first runs at once would both write the folder. macOS has no flock.
       if command -v flock >/dev/null; then flock 9; fi
       install_into "$venv" "$extras" "$@"
-      echo "$wanted" >"$stamp"
+      # Any extras include the plain install.
+      echo "$wanted" | tee "$venv/installed-plain" >"$stamp"
     ) 9<"$root/scripts/environment.sh" >&2 </dev/null
   fi
   export PATH=$venv/bin:$PATH
