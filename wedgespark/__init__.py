@@ -1,1 +1,63 @@
 """Triangle counts and clustering coefficients of huge graphs, by wedge sampling on Spark."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from wedgespark.commands.plan import plan
+from wedgespark.errors import InputError, SetupError
+from wedgespark.results import ClusteringResult, DirectedResult, Measure, Plan, Result, TrianglesResult
+from wedgespark.version import __version__
+
+if TYPE_CHECKING:
+    from wedgespark.commands.directed import directed
+    from wedgespark.commands.doulion import doulion
+    from wedgespark.commands.estimate import estimate
+    from wedgespark.commands.exact import exact
+    from wedgespark.commands.triangles import triangles
+    from wedgespark.generators.kronecker import generate_kronecker
+    from wedgespark.generators.rmat import generate_rmat
+    from wedgespark.output.report import report
+    from wedgespark.output.store import load
+
+# These import Spark, NumPy or SciPy, which `plan` and `--help` should not wait for.
+_MODULE_OF = {
+    **{name: f"commands.{name}" for name in ("directed", "doulion", "estimate", "exact", "triangles")},
+    "generate_kronecker": "generators.kronecker",
+    "generate_rmat": "generators.rmat",
+    "load": "output.store",
+    "report": "output.report",
+}
+
+__all__ = [
+    "ClusteringResult",
+    "DirectedResult",
+    "InputError",
+    "Measure",
+    "Plan",
+    "Result",
+    "SetupError",
+    "TrianglesResult",
+    "__version__",
+    "directed",
+    "doulion",
+    "estimate",
+    "exact",
+    "generate_kronecker",
+    "generate_rmat",
+    "load",
+    "plan",
+    "report",
+    "triangles",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'wedgespark' has no attribute {name!r}")
+    return getattr(import_module(f"wedgespark.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

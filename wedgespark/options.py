@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import inspect
 import math
 import numbers
 import os
@@ -13,6 +14,7 @@ from typing import Any, TypeVar
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_BINS, MAX_SAMPLES, MAX_TRIANGLES
+from wedgespark.statistics.sizes import epsilon_for, excess_samples, samples_for
 
 Parser = Callable[[Any], Any]
 """Takes a flag's text or a keyword's value. Its `ValueError` says what the value must be."""
@@ -49,7 +51,11 @@ def whole(low: int, high: int) -> Parser:
     def parse(value: Any) -> int:
         if isinstance(value, str) and re.fullmatch(r"[-+]?[0-9]+(_[0-9]+)*", value.strip()):
             value = int(value)
-        if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, numbers.Integral)
+            or not low <= int(value) <= high
+        ):
             raise ValueError(f"a whole number from {low:,} to {high:,}")
         return int(value)
 
@@ -99,7 +105,9 @@ def binning(value: Any) -> str | tuple[int, ...]:
     except (TypeError, ValueError):
         ends = ()
     if not 0 < len(ends) < MAX_BINS or list(ends) != sorted(set(ends)):
-        raise ValueError(f"log2, degree, or fewer than {MAX_BINS:,} rising upper ends from 2, such as 2,10,100")
+        raise ValueError(
+            f"log2, degree, or fewer than {MAX_BINS:,} rising upper ends from 2, such as 2,10,100"
+        )
     return ends
 
 
@@ -149,6 +157,28 @@ class Options:
         return [f"{flag(name)} needs {' and '.join(missing)}."] if is_given and missing else []
 
 
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def takes(options: type[Options]) -> Callable[[Command], Command]:
+    """Spells out a function's `**options` in its signature and docstring, for `help` and for notebooks."""
+
+    def document(command: Command) -> Command:
+        signature = inspect.signature(command)
+        own = [each for each in signature.parameters.values() if each.kind is not each.VAR_KEYWORD]
+        declared = [each for each in fields(options) if each.name not in signature.parameters]
+        keywords = [
+            inspect.Parameter(each.name, inspect.Parameter.KEYWORD_ONLY, default=each.default)
+            for each in declared
+        ]
+        command.__signature__ = signature.replace(parameters=[*own, *keywords])  # type: ignore[attr-defined]
+        lines = [f"    {each.name}: {each.metadata['help']}" for each in declared]
+        command.__doc__ = "\n".join([inspect.getdoc(command) or "", "", "Options:", *lines])
+        return command
+
+    return document
+
+
 @dataclass(frozen=True)
 class ReadOptions(Options):
     """How to read the edges."""
@@ -175,15 +205,19 @@ class GraphOptions(ConfidenceOptions, ReadOptions):
 
     seed: int = option(0, whole(-(2**63), 2**63 - 1), "N", "the same seed gives the same numbers")
     assume_simple: bool = option(False, switch, "", "promise each edge once, which skips a shuffle")
-    engine: str = option("auto", one_of("auto", "sql", "packed"), "auto|sql|packed", "how Spark holds the graph")
+    engine: str = option(
+        "auto", one_of("auto", "sql", "packed"), "auto|sql|packed", "how Spark holds the graph"
+    )
     output: str | None = option(None, text, "DIR", "store the result, its tables and its report here")
-    scratch: str | None = option(None, text, "DIR", "keep intermediates here as Parquet, not in Spark's cache")
+    scratch: str | None = option(
+        None, text, "DIR", "keep intermediates here as Parquet, not in Spark's cache"
+    )
 
 
 @dataclass(frozen=True)
 class PlanOptions(ConfidenceOptions):
     epsilon: float | None = option(
-        None, real(0, 1), "E", f"the largest error of a coefficient (default: {DEFAULT_EPSILON})"
+        None, real(1e-100, 1), "E", f"the largest error of a coefficient (default: {DEFAULT_EPSILON})"
     )
     samples: int | None = option(None, whole(1, 2**62), "K", "wedges to draw, in place of --epsilon")
 
@@ -191,10 +225,28 @@ class PlanOptions(ConfidenceOptions):
         both = self.epsilon is not None and self.samples is not None
         return ["Give --epsilon or --samples, not both: each fixes the other."] if both else []
 
+    def accuracy(self) -> tuple[int, float]:
+        """The number of samples and the error they allow, whichever was given."""
+        if self.samples is not None:
+            return self.samples, epsilon_for(self.samples, self.delta)
+        epsilon = self.epsilon or DEFAULT_EPSILON
+        return samples_for(epsilon, self.delta), epsilon
+
+
+@dataclass(frozen=True)
+class SampleOptions(PlanOptions):
+    """A plan that is to be carried out, and so has to keep to the limit."""
+
+    def conflicts(self) -> list[str]:
+        name = "--epsilon" if self.samples is None else "--samples"
+        return super().conflicts() or excess_samples(self.accuracy()[0], self.delta, name)
+
 
 @dataclass(frozen=True)
 class BinOptions(Options):
-    bins: str | tuple[int, ...] = option("log2", binning, "log2|degree|A,B,C", "degree bins, or their upper ends")
+    bins: str | tuple[int, ...] = option(
+        "log2", binning, "log2|degree|A,B,C", "degree bins, or their upper ends"
+    )
 
 
 @dataclass(frozen=True)
@@ -208,7 +260,7 @@ class BudgetOptions(Options):
 class AttributeOptions(Options):
     """A vertex table, and the attribute that groups its vertices."""
 
-    vertices: Any = option(None, table, "FILE", "a table with a row for each vertex")
+    vertices: Any = option(None, table, "FILE", "a table with a row for each vertex")  # noqa: RUF009
     vertex_id: str | None = option(None, column, "COL", "its id column (default: id, else the first)")
     by: str | None = option(None, column, "COL", "its column to group the vertices by")
 
@@ -218,14 +270,16 @@ class TimeOptions(Options):
     """The edges' time column, and the windows to cut it into."""
 
     time: str | None = option(None, column, "COL", "the column that dates each edge")
-    time_format: str | None = option(None, text, "F", "seconds, milliseconds, or a pattern such as dd/MM/yyyy")
+    time_format: str | None = option(
+        None, text, "F", "seconds, milliseconds, or a pattern such as dd/MM/yyyy"
+    )
     window: str | None = option(None, duration, "SPAN", "the length of a window, such as 7d or 12h")
     cumulative: bool = option(False, switch, "", "measure everything up to each window's end")
 
 
 @dataclass(frozen=True)
-class EstimateOptions(TimeOptions, AttributeOptions, BudgetOptions, BinOptions, PlanOptions, GraphOptions):
-    bin_epsilon: float = option(0.02, real(0, 1), "E", "the largest error in each bin, group and window")
+class EstimateOptions(TimeOptions, AttributeOptions, BudgetOptions, BinOptions, SampleOptions, GraphOptions):
+    bin_epsilon: float = option(0.02, real(1e-100, 1), "E", "the largest error in each bin, group and window")
     relative_error: float | None = option(
         None, real(0, 1), "R", "triangles and global clustering to within this share of their value"
     )
@@ -233,6 +287,7 @@ class EstimateOptions(TimeOptions, AttributeOptions, BudgetOptions, BinOptions, 
     def conflicts(self) -> list[str]:
         return [
             *super().conflicts(),
+            *excess_samples(samples_for(self.bin_epsilon, self.delta), self.delta, "--bin-epsilon"),
             *self.needs("by", ["vertices"]),
             *self.needs("vertex_id", ["vertices"]),
             *self.needs("time", ["window"]),
@@ -265,5 +320,5 @@ class TrianglesOptions(BudgetOptions, GraphOptions):
 
 
 @dataclass(frozen=True)
-class DirectedOptions(PlanOptions, GraphOptions):
+class DirectedOptions(SampleOptions, GraphOptions):
     pass

@@ -18,17 +18,21 @@ from wedgespark.errors import InputError, SetupError
 MIB = 1 << 20
 
 DEFAULTS = {
-    "spark.app.name": "wedgespark",
-    "spark.ui.showConsoleProgress": "false",
     # The packed engine hands whole columns to NumPy; Spark's default batch is 10,000 rows.
     "spark.sql.execution.arrow.maxRecordsPerBatch": "131072",
 }
-LOCAL_DEFAULTS = {"spark.ui.enabled": "false"}
+LOCAL_DEFAULTS = {
+    "spark.ui.enabled": "false",
+    # A laptop's own host name often leads nowhere, on a VPN for one.
+    "spark.driver.host": "127.0.0.1",
+}
 
 
 def session_for(source: object, spark: SparkSession | None) -> SparkSession:
     """The session of a library call: the DataFrame's, the one given, the active one, or else a new one."""
-    return getattr(source, "sparkSession", None) or spark or SparkSession.getActiveSession() or start_session()
+    return (
+        getattr(source, "sparkSession", None) or spark or SparkSession.getActiveSession() or start_session()
+    )
 
 
 def start_session(
@@ -68,10 +72,14 @@ def _launch_settings() -> dict[str, str]:
     # Python workers live outside the heap, and the page cache holds the blocks, so most memory stays free.
     heap = max(1024 * MIB, min((os.cpu_count() or 1) * 1536 * MIB, _memory_bytes() // 3))
     settings = {
+        "spark.app.name": "wedgespark",
+        "spark.ui.showConsoleProgress": "false",
         "spark.driver.memory": f"{heap // MIB}m",
         "spark.driver.extraJavaOptions": "-XX:+UseParallelGC",
     }
-    folder = os.environ.get("SPARK_CONF_DIR") or os.path.join(os.environ.get("SPARK_HOME", os.devnull), "conf")
+    folder = os.environ.get("SPARK_CONF_DIR") or os.path.join(
+        os.environ.get("SPARK_HOME", os.devnull), "conf"
+    )
     file = Path(folder, "spark-defaults.conf")
     lines = file.read_text(errors="replace").splitlines() if file.is_file() else []
     return {key: value for key, value in settings.items() if not any(line.startswith(key) for line in lines)}
@@ -101,7 +109,9 @@ def _hidden_log() -> Iterator[None]:
             log.seek(0)
             lines = [*log.read().decode(errors="replace").splitlines(), *str(failure).splitlines()]
             cause = [line for line in lines if line.strip() and not line.startswith(("\t", "WARNING"))][-4:]
-            raise SetupError("\n".join(["Spark did not start (--verbose shows its log):", *cause])) from failure
+            raise SetupError(
+                "\n".join(["Spark did not start (--verbose shows its log):", *cause])
+            ) from failure
         finally:
             for stream, original in originals.items():
                 os.dup2(original, stream)

@@ -33,7 +33,7 @@ class Workspace(ExitStack):
             self.warnings.append(message)
 
     def keep(self, frame: DataFrame) -> DataFrame:
-        """Returns `frame` in a form that is computed once. Never pass a frame that the caller may have cached."""
+        """`frame` in a form that is computed once. Never pass a frame that the caller may have cached."""
         if self._scratch is not None:
             return self._keep_as_parquet(frame, self._scratch)
         try:

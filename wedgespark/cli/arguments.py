@@ -1,0 +1,123 @@
+"""The command line's grammar, made from the library's options."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import fields
+from typing import Any, NamedTuple, NoReturn
+
+from wedgespark import options as declared
+from wedgespark.errors import InputError
+from wedgespark.generators.options import KroneckerOptions, RmatOptions
+from wedgespark.version import __version__
+
+
+class Command(NamedTuple):
+    function: str
+    """The library function that does the work."""
+    options: type[declared.Options]
+    summary: str
+
+
+READERS = [
+    Command("estimate", declared.EstimateOptions, "estimate triangles and clustering, with intervals"),
+    Command("exact", declared.ExactOptions, "count them exactly"),
+    Command("triangles", declared.TrianglesOptions, "draw uniform random triangles"),
+    Command("directed", declared.DirectedOptions, "estimate directed triangles by type"),
+    Command("doulion", declared.DoulionOptions, "estimate by thinning the edges, as a baseline"),
+]
+PLAN = Command("plan", declared.PlanOptions, "the samples for an accuracy, or the reverse")
+REPORT = Command("report", declared.Options, "draw stored results on one page")
+RMAT = Command("generate_rmat", RmatOptions, "a Graph500 R-MAT graph")
+KRONECKER = Command(
+    "generate_kronecker", KroneckerOptions, "the product of two graphs, and its exact measures"
+)
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when an option is added.
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}\nSee {self.prog} --help.")
+
+
+def make_parser() -> Parser:
+    parser = Parser(prog="wedgespark", description="How clustered is a huge graph? Wedge sampling on Spark.")
+    parser.add_argument("--version", action="version", version=f"wedgespark {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for command in READERS:
+        reader = _add(commands, command.function, command)
+        reader.add_argument(
+            "inputs", nargs="+", metavar="INPUT", help="a file, folder, glob, URI or table:NAME"
+        )
+    _add(commands, "plan", PLAN)
+    report = _add(commands, "report", REPORT)
+    report.add_argument("inputs", nargs="+", metavar="RESULT_DIR", help="a folder that --output wrote")
+    report.add_argument("--output", default="report.html", metavar="FILE", help="default: report.html")
+    generators = commands.add_parser("generate", help="write a graph as Parquet").add_subparsers(
+        metavar="KIND", required=True
+    )
+    _add(generators, "rmat", RMAT)
+    _add(generators, "kronecker", KRONECKER).add_argument(
+        "inputs", nargs=2, metavar="FACTOR", help="an edge table"
+    )
+    return parser
+
+
+def _add(commands: Any, name: str, command: Command) -> Parser:
+    parser: Parser = commands.add_parser(
+        name, help=command.summary, description=f"{name}: {command.summary}."
+    )
+    parser.set_defaults(command=command, inputs=[])
+    reading = {each.name for each in fields(declared.ReadOptions)}
+    input_group = parser.add_argument_group("reading the input")
+    for option in reversed(fields(command.options)):
+        _add_option(input_group if option.name in reading else parser, option)
+    if command is not REPORT:
+        parser.add_argument("--json", action="store_true", help="print one JSON document, not a table")
+    if command not in (PLAN, REPORT):
+        spark = parser.add_argument_group("Spark")
+        spark.add_argument("--master", metavar="URL", help="default: all cores of this machine")
+        spark.add_argument("--remote", metavar="URL", help="a Spark Connect server")
+        spark.add_argument(
+            "--conf", action="append", default=[], metavar="K=V", help="a setting; may be repeated"
+        )
+        spark.add_argument(
+            "--verbose", action="store_true", help="show Spark's log, and the trace of a failure"
+        )
+    return parser
+
+
+def _add_option(parser: Any, option: Any) -> None:
+    """Values stay text here: `Options.of` parses them, for the library and the command line alike."""
+    parse, description = option.metadata["parse"], option.metadata["help"]
+    if parse is declared.switch:
+        action = argparse.BooleanOptionalAction if option.default is None else "store_true"
+        parser.add_argument(declared.flag(option.name), action=action, default=None, help=description)
+        return
+    default = "" if option.default in (None, ()) else f" (default: {option.default})"
+    parser.add_argument(
+        declared.flag(option.name),
+        action="append" if parse is declared.texts else "store",
+        metavar=option.metadata["metavar"],
+        help=description + default,
+    )
+
+
+def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
+    """Inputs may stand before, between and after the options."""
+    parser = make_parser()
+    arguments, rest = parser.parse_known_args(argv)
+    if rest and (arguments.command not in (*READERS, REPORT) or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    arguments.inputs += rest
+    return arguments
+
+
+def spark_settings(pairs: list[str]) -> dict[str, str]:
+    for pair in pairs:
+        if "=" not in pair.lstrip("="):
+            raise InputError(f"--conf must be KEY=VALUE, not {pair!r}.")
+    return dict(pair.split("=", 1) for pair in pairs)

@@ -1,0 +1,88 @@
+"""The `wedgespark` command: runs one library function and turns its outcome into an exit status."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+import wedgespark
+from wedgespark.cli.arguments import PLAN, READERS, REPORT, parse_arguments, spark_settings
+from wedgespark.cli.failures import describe
+from wedgespark.errors import InputError
+from wedgespark.output.progress import progress_display
+
+if TYPE_CHECKING:
+    from pyspark.sql import SparkSession
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exits 0 when done, 2 on bad input or options, and 1 on anything else."""
+    arguments = None
+    try:
+        arguments = parse_arguments(None if argv is None else list(argv))
+        _run(arguments)
+    except (Exception, KeyboardInterrupt) as failure:
+        if getattr(arguments, "verbose", False):
+            traceback.print_exc()
+        print(f"wedgespark: {describe(failure)}", file=sys.stderr)
+        return 2 if isinstance(failure, InputError) else 1
+    return 0
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    command = arguments.command
+    options = {each.name: getattr(arguments, each.name) for each in fields(command.options)}
+    # Before Spark starts, so that a bad option is refused at once.
+    command.options.of(options)
+    if command is REPORT:
+        wedgespark.report(arguments.inputs, arguments.output)
+        print(f"Wrote {arguments.output}")
+    elif command is PLAN:
+        _show(wedgespark.plan(**options), arguments.json)
+    else:
+        if options.get("per_vertex") and options["output"] is None:
+            raise InputError("--per-vertex needs --output DIR, where Spark writes the table.")
+        with _session(arguments) as spark:
+            with progress_display() as progress:
+                function = getattr(wedgespark, command.function)
+                if command in READERS:
+                    result = function(arguments.inputs, spark=spark, progress=progress, **options)
+                else:
+                    progress("Generating the graph")
+                    result = function(*arguments.inputs, spark=spark, **options)
+            _show(result, arguments.json)
+
+
+@contextmanager
+def _session(arguments: argparse.Namespace) -> Iterator[SparkSession]:
+    """A session of our own, unless the platform that runs this job has already made one."""
+    from pyspark.sql import SparkSession
+
+    from wedgespark.cluster.session import start_session
+
+    settings = spark_settings(arguments.conf)
+    if (active := SparkSession.getActiveSession()) is not None:
+        yield active
+        return
+    if sys.stderr.isatty():
+        print("Starting Spark...", end="\r", file=sys.stderr, flush=True)
+    spark = start_session(arguments.master, arguments.remote, settings, verbose=arguments.verbose)
+    try:
+        yield spark
+    finally:
+        spark.stop()
+
+
+def _show(result: Any, as_json: bool) -> None:
+    for warning in result.run.warnings if isinstance(result, wedgespark.Result) else ():
+        print(f"wedgespark: warning: {warning}", file=sys.stderr)
+    text = json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else str(result)
+    # A pipeline's locale may be ASCII, and that should not cost it a finished run.
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding), flush=True)

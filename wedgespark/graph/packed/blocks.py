@@ -1,0 +1,142 @@
+"""A block of the simple graph: building it, and the questions it answers. Runs in tasks.
+
+A block is a sparse matrix in row order. `left` and `right` are the sorted ids of its rows and columns, `runs`
+counts the edges of each row, and `partner` gives each edge's column. So only building a block depends on how
+wide the ids are. A directed block also has each edge's `link`, as its left end sees it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from wedgespark.graph.census import IN, MUTUAL, OUT, Array
+from wedgespark.graph.hashing import xxhash64
+from wedgespark.graph.packed.parcels import Arrays, joined, narrowed
+from wedgespark.graph.sorting import find, groups, run_bounds, run_flags, slices
+
+CODE = (1 << 30) - 1
+"""An edge is sorted as one word: a code for one end, a code for the other, and two bits of link."""
+
+REVERSED = np.array([0, IN, OUT, MUTUAL], np.uint8)
+
+
+class Side(NamedTuple):
+    """The left or right ends of a block's edges."""
+
+    ids: Array
+    codes: Array
+    """For each edge, its end's position in `ids`."""
+    links: Array
+
+
+def sides(block: Arrays) -> tuple[Side, Side]:
+    links = block.get("link", np.full(len(block["partner"]), MUTUAL, np.uint8))
+    rows = np.repeat(np.arange(len(block["left"])), block["runs"])
+    return (
+        Side(block["left"].astype(np.int64), rows, links),
+        Side(
+            block["right"].astype(np.int64),
+            block["partner"].astype(np.int64),
+            REVERSED[links] if "link" in block else links,
+        ),
+    )
+
+
+def build_block(pieces: Sequence[Arrays]) -> Arrays:
+    """Drops loops and repeats with two sorts: by column to number the columns, then by row."""
+    left, right, links = (joined(pieces, name) for name in ("left", "right", "link"))
+    is_loop = left == right
+    rows, loops = len(left), left[is_loop]
+    directed = "link" in pieces[0]
+    if len(loops):
+        is_edge = ~is_loop
+        left, right, links = left[is_edge], right[is_edge], links[is_edge] if directed else links
+    (left, left_ids), (words, right_ids) = _codes(left), _codes(right)
+    words <<= 32
+    left <<= 2
+    words |= left
+    if directed:
+        words |= links
+    words.sort()
+    if directed:
+        bounds = run_bounds(words >> 2)
+        # A pair's links are sorted, so its first and last hold every bit between them.
+        words = words[bounds[:-1]] | words[bounds[1:] - 1]
+    else:
+        words = words[run_flags(words)]
+
+    columns = words >> 32
+    is_new_column = run_flags(columns)
+    block = {"right": right_ids(columns[is_new_column]), "loners": np.unique(loops)}
+    columns = np.cumsum(is_new_column, out=columns)
+    for part in slices(len(words)):
+        words[part] = (words[part] >> 2 & CODE) << 32 | (columns[part] - 1) << 2 | words[part] & 3
+    words.sort()
+    bounds = run_bounds(words >> 32)
+    block |= {
+        "left": left_ids(words[bounds[:-1]] >> 32),
+        "runs": np.diff(bounds),
+        "partner": words.astype(np.uint32) >> 2,
+    }
+    if directed:
+        block["link"] = words & 3
+    block["row_counts"] = np.array([rows, len(loops), joined(pieces, "null_rows").sum()])
+    return {name: narrowed(values) for name, values in block.items()}
+
+
+def _codes(ids: Array) -> tuple[Array, Callable[[Array], Array]]:
+    """Small whole numbers in the order of the ids, and the way back."""
+    low = int(ids.min()) if len(ids) else 0
+    if int(ids.max(initial=low)) - low <= CODE:
+        return np.subtract(ids, low, dtype=np.int64), lambda codes: codes + low
+    encoded = pa.array(ids).dictionary_encode()
+    distinct = encoded.dictionary.to_numpy()
+    order = np.argsort(distinct)
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    return places[encoded.indices.to_numpy()], distinct[order].take
+
+
+def partial_degrees(block: Arrays, kinds: Sequence[int]) -> Iterator[Arrays]:
+    """What the block adds to the degrees of its left ends, its right ends, and the ends of its loops."""
+    for side in sides(block):
+        tally = {"id": narrowed(side.ids)}
+        for kind in kinds:
+            ends = side.codes if np.all(side.links == kind) else side.codes[side.links == kind]
+            tally[f"degree{kind}"] = narrowed(np.bincount(ends, minlength=len(side.ids)))
+        yield tally
+    yield {"id": block["loners"]}
+
+
+def neighbor_candidates(block: Arrays, left_centers: Arrays, right_centers: Arrays) -> Iterator[Arrays]:
+    """The neighbors whose hash passes their center's limit. A center's `start` is its own hash."""
+    left, right = sides(block)
+    for centers, near, far in ((left_centers, left, right), (right_centers, right, left)):
+        for kind, asked in groups(centers["kind"]) if centers else ():
+            found, places = find(near.ids, centers["id"][asked])
+            center_at = np.full(len(near.ids), -1, np.int32)
+            center_at[places] = asked[found]
+            for part in slices(len(near.codes)):
+                center = center_at[near.codes[part]]
+                edges = np.flatnonzero((center >= 0) & (near.links[part] == kind))
+                center, neighbor = center[edges].astype(np.int64), far.ids[far.codes[part][edges]]
+                hashes = xxhash64(neighbor, start=centers["start"][center])
+                passed = np.flatnonzero(hashes <= centers["limit"][center])
+                yield candidates(centers, center[passed], neighbor[passed], hashes[passed])
+
+
+def candidates(question: Arrays, asked: Array, ids: Array, hashes: Array) -> Arrays:
+    return {"owner": question["owner"][asked], "count": question["count"][asked], "id": ids, "hash": hashes}
+
+
+def find_links(block: Arrays, pairs: Arrays) -> Arrays:
+    """The `owner` and `link` of each pair that is an edge."""
+    left, right = sides(block)
+    has_row, rows = find(left.ids, pairs["left"])
+    has_column, columns = find(right.ids, pairs["right"][has_row])
+    is_edge, edges = find(left.codes << 32 | right.codes, rows[has_column] << 32 | columns)
+    return {"owner": pairs["owner"][has_row[has_column[is_edge]]], "link": left.links[edges]}

@@ -1,0 +1,115 @@
+"""Where an edge and a vertex live. Runs in tasks.
+
+A mix of its id puts each vertex in one of g stripes. The edges between two stripes are a block, so a hub's
+neighbors are spread over g blocks, and a vertex turns up in only g blocks however many there are. Degrees are
+kept in shards, which split each stripe further. Blocks and shards are addressed by (layer, stripe, number).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wedgespark.graph.census import Array
+from wedgespark.graph.hashing import P1, P2, murmur3
+
+BLOCK_ROWS = 1 << 22
+"""Rows in a full block: enough to hide a task's fixed cost, with working arrays of a few hundred MiB."""
+
+SMALLEST_BLOCK_ROWS = 1 << 19
+"""Below this, a further task costs more than another core saves."""
+
+SHARD_ROWS = 10_000_000
+"""Edge rows for each shard. A shard's task adds up at most twice as many partial degrees."""
+
+FIELD_BITS = 20
+FIELD = (1 << FIELD_BITS) - 1
+
+
+def address(first: Any, second: Any, third: Any) -> Any:
+    return (first << FIELD_BITS | second) << FIELD_BITS | third
+
+
+def fields(packed: int) -> tuple[int, int, int]:
+    return packed >> 2 * FIELD_BITS, packed >> FIELD_BITS & FIELD, packed & FIELD
+
+
+def mix(ids: Array) -> Array:
+    """Spreads ids evenly over 64 bits. It is a bijection, so comparing mixes also tells ids apart."""
+    words = ids.astype(np.int64, copy=False).view(np.uint64) * np.uint64(P1)
+    words ^= words >> np.uint64(32)
+    words *= np.uint64(P2)
+    return words
+
+
+def bucket(mixed: Array, count: Any) -> Array:
+    """Cuts the mixes into `count` equal ranges. A multiple of `count` refines the same ranges."""
+    words = (mixed >> np.uint64(32)).view(np.int64)
+    words *= count
+    words >>= 32
+    return words
+
+
+def routes(partitions: int) -> Array:
+    """A value for each partition that `repartition` sends to it. Plain numbers would collide."""
+    partition_of = murmur3(np.arange(40 * partitions)) % partitions
+    return np.unique(partition_of, return_index=True)[1]
+
+
+class Grid(NamedTuple):
+    stripes: Array
+    """How many stripes each layer has."""
+    shards: Array
+    """How many shards each stripe of a layer has."""
+    block_routes: Array
+    shard_routes: Array
+
+    @classmethod
+    def plan(cls, layer_rows: Sequence[int], cores: int, *, simple: bool) -> Grid:
+        """A simple input is not shuffled. It has one stripe, and each chunk of it is a block."""
+        stripes = np.array([_stripes_for(rows, BLOCK_ROWS) for rows in layer_rows])
+        busy = min(math.ceil(2 * math.sqrt(cores)), _stripes_for(layer_rows[0], SMALLEST_BLOCK_ROWS))
+        stripes[0] = max(stripes[0], busy)
+        wanted_shards = np.maximum(stripes, np.array(layer_rows) // SHARD_ROWS)
+        blocks = max(stripes[0] * (stripes[0] + 1) // 2, 3 * sum(layer_rows) // (2 * BLOCK_ROWS))
+        if simple:
+            stripes[:] = 1
+        shards = -(-wanted_shards // stripes)
+        shard_tasks = max(stripes[0] * shards[0], 2 * sum(layer_rows) // SHARD_ROWS if layer_rows[1:] else 0)
+        return cls(stripes, shards, routes(int(blocks)), routes(int(shard_tasks)))
+
+    def block_route(self, layer: int, left: int, right: int) -> int:
+        number = (
+            int(np.sum(self.stripes[:layer] * (self.stripes[:layer] + 1) // 2))
+            + right * (right + 1) // 2
+            + left
+        )
+        return int(self.block_routes[number % len(self.block_routes)])
+
+    def shard_route(self, shard: int) -> int:
+        layer, stripe, part = fields(shard)
+        number = self.stripes[:layer] @ self.shards[:layer] + stripe * self.shards[layer] + part
+        return int(self.shard_routes[number % len(self.shard_routes)])
+
+    def stripe_of(self, layer: Any, ids: Array) -> Array:
+        return bucket(mix(ids), self.stripes[layer])
+
+    def shard_of(self, layer: Any, ids: Array) -> Array:
+        stripe, part = np.divmod(
+            bucket(mix(ids), self.stripes[layer] * self.shards[layer]), self.shards[layer]
+        )
+        return np.asarray(address(layer, stripe, part))
+
+    def place(self, layer: Any, first: Array, second: Array) -> tuple[Array, Array, Array]:
+        """For each pair: whether its block holds it reversed, and that block's left and right stripes."""
+        mixes = mix(first), mix(second)
+        stripes = self.stripes[layer]
+        return mixes[0] > mixes[1], bucket(np.minimum(*mixes), stripes), bucket(np.maximum(*mixes), stripes)
+
+
+def _stripes_for(rows: int, block_rows: int) -> int:
+    """A block off the diagonal holds 2/g² of the rows."""
+    return 1 if rows <= block_rows else math.ceil(math.sqrt(2 * rows / block_rows))

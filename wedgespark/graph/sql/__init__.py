@@ -1,0 +1,1 @@
+"""The engine made of DataFrame operations alone. It runs no Python on the executors."""

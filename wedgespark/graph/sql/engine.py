@@ -1,0 +1,136 @@
+"""The seam, answered by broadcast joins against an edge table and a vertex table."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import Column, DataFrame, Window
+from pyspark.sql import functions as F
+
+from wedgespark.cluster.versions import core_count, to_frame, to_table
+from wedgespark.cluster.workspace import Workspace
+from wedgespark.graph.census import IN, MUTUAL, OUT, Array, Census
+from wedgespark.graph.keys import key, long_hash
+from wedgespark.graph.seam import Blueprint, Picks, Quotas, RowCounts, Salt, Thinning, Vertices
+from wedgespark.graph.sql import enumeration, tables
+from wedgespark.reading.edge_table import EdgeTable
+
+ROWS_PER_PARTITION = 500_000
+"""Keeps a task's hash table in memory; 67M rows deduplicate twice as fast in 128 partitions as in a few."""
+
+
+class SqlGraph:
+    engine = "sql"
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        pairs: DataFrame,
+        kinds: tuple[int, ...],
+        labels: DataFrame | None,
+        partitions: int,
+    ) -> None:
+        self._workspace = workspace
+        self._partitions = partitions
+        self._is_string = dict(pairs.dtypes)["a"] == "string"
+        pairs = workspace.keep(pairs)
+        self._edges = pairs.where(F.col("a") != F.col("b"))
+        self._vertices = workspace.keep(tables.vertex_table(pairs, kinds, labels).coalesce(partitions))
+        self._traits = tables.trait_columns(kinds)
+        histogram = _matrix(self._vertices.groupBy(*self._traits).count())
+        self.census = Census.of(kinds, histogram[:, :-1], histogram[:, -1])
+        kinds_of_row = F.lit(True), F.col("a") == F.col("b"), F.col("a").isNull()
+        totals = pairs.where(F.col("layer") == 0).select(
+            *(F.sum(F.when(kind, F.col("rows"))) for kind in kinds_of_row)
+        )
+        self.rows = RowCounts(*(total or 0 for total in totals.collect()[0]))
+
+    @classmethod
+    def build(cls, workspace: Workspace, table: EdgeTable, blueprint: Blueprint) -> SqlGraph:
+        size = table.size + sum(layer.rows_read for layer in blueprint.layers.rows)
+        partitions = max(size // ROWS_PER_PARTITION + 1, min(core_count(workspace.spark), size // 10_000))
+        pairs = tables.canonical_pairs(table.rows(), blueprint, table.symmetric, partitions)
+        kinds = (OUT, IN, MUTUAL) if blueprint.directed else (MUTUAL,)
+        return cls(workspace, pairs, kinds, blueprint.labels, partitions)
+
+    def centers(self, classes: Census, quotas: Quotas, salt: Salt) -> Picks:
+        wanted = self._broadcast(**dict(zip(self._traits, classes.traits.T, strict=True)), **quotas._asdict())
+        members = self._vertices.join(wanted, self._traits, "inner")
+        return self._first(members, "id", long_hash(*salt, F.col("layer"), self._key("id")))
+
+    def neighbors(self, centers: Vertices, kinds: Array, quotas: Quotas, salt: Salt) -> Picks:
+        wanted = self._broadcast(**centers._asdict(), link=kinds, **quotas._asdict())
+        members = tables.from_both_ends(self._edges).join(wanted, ["layer", "id", "link"], "inner")
+        order = long_hash(*salt, F.col("layer"), self._key("id"), self._key("neighbor"))
+        return self._first(members, "neighbor", order)
+
+    def links(self, first: Vertices, second: Vertices) -> Array:
+        wanted = self._broadcast(layer=first.layer, id=first.id, neighbor=second.id)
+        found = tables.from_both_ends(self._edges).join(wanted, ["layer", "id", "neighbor"], "inner")
+        owners, found_links = _matrix(found.select("owner", "link")).T
+        links = np.zeros(len(first.id), np.uint8)
+        links[owners] = found_links
+        return links
+
+    def traits(self, vertices: Vertices) -> Array:
+        found = self._vertices.join(self._broadcast(**vertices._asdict()), ["layer", "id"], "inner")
+        rows = _matrix(found.select("owner", *self._traits))
+        return rows[np.argsort(rows[:, 0]), 1:]
+
+    def names(self, ids: Array) -> list[int | str]:
+        return list(ids.tolist())
+
+    def oriented(self) -> SqlGraph:
+        arcs = self._upward_arcs().select("layer", "a", "b", "link", "rows").coalesce(self._partitions)
+        return SqlGraph(self._workspace, arcs, (OUT,), None, self._partitions)
+
+    def corners(self, trials: Sequence[Thinning], bin_starts: Array, *, by_vertex: bool) -> DataFrame:
+        arcs = enumeration.thinned(self._upward_arcs(), trials, self._is_string)
+        counts = enumeration.corner_counts(self._workspace.keep(arcs))
+        degrees = tables.degree_table(self._vertices)
+        present = np.unique(self.census.degree)
+        starts = np.append(0, bin_starts)[np.searchsorted(bin_starts, present, side="right")]
+        is_first = F.col("below") < F.col("bin_start")
+        return (
+            degrees.join(counts, "id", "left" if by_vertex else "inner")
+            .join(self._broadcast(degree=present, bin_start=starts), "degree", "inner")
+            .select(
+                "trial", "id", "degree", "triangles", F.when(is_first, F.col("triangles")).alias("firsts")
+            )
+            .fillna(0, ["trial", "triangles", "firsts"])
+        )
+
+    def _upward_arcs(self) -> DataFrame:
+        return tables.upward_arcs(self._edges, tables.degree_table(self._vertices), self._is_string)
+
+    def _key(self, name: str) -> Column:
+        return key(name, self._is_string)
+
+    def _broadcast(self, **columns: Array) -> DataFrame:
+        """The driver's questions as a table for a broadcast join, numbered in the column `owner`."""
+        arrays = {
+            name: pa.array(values, pa.string())
+            if values.dtype == object
+            else pa.array(values.astype(np.int64))
+            for name, values in columns.items()
+        }
+        table = pa.table(arrays)
+        return F.broadcast(
+            to_frame(self._workspace.spark, table.append_column("owner", pa.array(np.arange(len(table)))))
+        )
+
+    def _first(self, members: DataFrame, name: str, order: Column) -> Picks:
+        # The filter comes before the shuffle, so a hub sends about as many neighbors as were asked for.
+        candidates = members.withColumn("hash", order).where(F.col("hash") <= F.col("limit"))
+        place = F.row_number().over(Window.partitionBy("owner").orderBy("hash", name))
+        ranked = candidates.select("owner", "count", F.col(name).alias("pick"), place.alias("place"))
+        table = to_table(ranked.where(F.col("place") <= F.col("count")).drop("count"))
+        owners, ids, places = (column.to_numpy() for column in table.columns)
+        in_order = np.lexsort((places, owners))
+        return Picks(owners[in_order], ids[in_order])
+
+
+def _matrix(frame: DataFrame) -> Array:
+    return np.column_stack([column.to_numpy().astype(np.int64) for column in to_table(frame).columns])

@@ -1,0 +1,45 @@
+"""The paper's Algorithm 2: the closed share of wedges at uniform vertices is the mean of C_v."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from wedgespark.graph.census import Array, Census
+from wedgespark.measures.shares import share_of
+from wedgespark.results import Measure
+from wedgespark.sampling.population import Population
+from wedgespark.sampling.sampler import Sampler
+
+
+class LocalClustering:
+    def __init__(self, sampler: Sampler, classes: Census, samples: int) -> None:
+        self._classes = classes
+        self._centers = classes[classes.degree >= 2]
+        self._sample = sampler.request(Population(self._centers, samples, by_vertex=True))
+
+    def clustering(self, delta: float) -> Measure:
+        """The mean over the vertices of degree 2 or more."""
+        scores = self._sample.scores
+        if not self._sample.population.is_exhaustive:
+            return share_of(scores, delta, exact=False)
+        wedges = self._centers.wedges_each() * self._centers.vertices
+        closed = np.diff(np.append(0, np.cumsum(scores))[np.append(0, np.cumsum(wedges))])
+        return Measure.known(mean_clustering(self._centers, closed), len(scores))
+
+    def clustering_all_vertices(self, delta: float) -> Measure:
+        return over_all_vertices(self.clustering(delta), self._classes)
+
+
+def mean_clustering(centers: Census, closed: Array) -> float | None:
+    """The mean of C_v, given the closed wedges of each class."""
+    return math.fsum(closed / centers.wedges_each()) / centers.vertex_count() if len(closed) else None
+
+
+def over_all_vertices(local: Measure, classes: Census) -> Measure:
+    """The same mean when vertices of degree 0 and 1 count as zero."""
+    centers = classes[classes.degree >= 2].vertex_count()
+    if centers == 0:
+        return Measure.known(0.0 if classes.vertex_count() else None)
+    return local.scaled(centers, classes.vertex_count())

@@ -1,0 +1,41 @@
+"""The paper's Algorithms 3 and 4, for any set of vertices: a degree bin or a group."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from wedgespark.graph.census import Array, Census
+from wedgespark.measures.shares import as_count, share_of
+from wedgespark.results import Measure
+from wedgespark.sampling.population import Population, Wedges
+from wedgespark.sampling.sampler import Sampler
+from wedgespark.statistics.intervals import bounded_mean
+
+
+class VertexSet:
+    def __init__(
+        self, sampler: Sampler, classes: Census, samples: int, inside: Callable[[Wedges], Array]
+    ) -> None:
+        """`inside` says which corners of each wedge belong to the set."""
+
+        def corners_inside(wedges: Wedges) -> Array:
+            return np.asarray(inside(wedges).sum(axis=1) * wedges.closed)
+
+        self._sample = sampler.request(Population(classes, samples, corners_inside, needs_ends=True))
+
+    def clustering(self, delta: float) -> Measure:
+        """The closed share of the wedges centered in the set."""
+        return share_of(self._sample.scores, delta, exact=self._sample.population.is_exhaustive)
+
+    def triangles(self, delta: float) -> Measure:
+        """Triangles with a corner in the set. One with c corners there is met c times, so it weighs 1/c."""
+        population, counts = self._sample.population, np.bincount(self._sample.scores, minlength=4)
+        weight = sum(Fraction(int(counts[corners]), corners) for corners in (1, 2, 3))
+        if population.is_exhaustive:
+            return Measure.known(int(weight), population.size)
+        return as_count(
+            bounded_mean(float(weight / population.size), population.size, delta), population.wedges
+        )
