@@ -40,7 +40,7 @@ def common(command, name="data/edges.csv", **options):
         "format": "text",
         "src": "from",
         "dst": "to",
-        "delimiter": "\t",
+        "delimiter": "tab",
         "header": True,
     }
     run = Run(
@@ -53,7 +53,7 @@ def common(command, name="data/edges.csv", **options):
         started="2024-05-01T10:00:00Z",
         inputs=(name,),
         detected=(detected,),
-        options={"null_value": ("NA",), **options},
+        options={"null_value": ["NA"], **options},
         versions={"wedgespark": "1.0"},
         skipped_rows=0,
         rows_without_time=0,

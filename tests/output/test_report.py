@@ -13,7 +13,7 @@ from wedgespark.errors import InputError
 from wedgespark.output.report import report
 from wedgespark.output.store import store
 from wedgespark.output.triads import TRIADS
-from wedgespark.results import DegreeCount
+from wedgespark.results import DegreeCount, Measure
 
 
 def figures(*results):
@@ -31,6 +31,13 @@ def test_the_plots_hold_the_result(estimate):
     assert (band["x"], band["y"]) == ([100, 38_005, 38_005, 100], [0.47, 0.26209, 0.24011, 0.16])
     assert line["y"] == [0.3, 0.25]
     assert drawn["degree-distribution"]["data"][0]["x"] == [1, 4, 300]
+
+
+def test_a_window_with_nothing_to_measure_breaks_the_line(hostile):
+    first, second, third = hostile.windows
+    windows = (first, replace(second, global_clustering=Measure.known(None)), third)
+    traces = figures(replace(hostile, windows=windows))["global-over-time"]["data"]
+    assert [trace["x"] for trace in traces if "fill" not in trace] == [["2001-01-01"], ["2001-03-01"]]
 
 
 def test_a_long_tail_of_degrees_is_thinned_but_keeps_its_hub(estimate):

@@ -2,11 +2,14 @@ import errno
 import json
 import os
 from dataclasses import replace
+from pathlib import PurePosixPath
 from types import SimpleNamespace
 
 import pyarrow.parquet as pq
 import pytest
+from pyarrow.fs import LocalFileSystem
 
+from wedgespark.cluster.arrow_location import ArrowLocation
 from wedgespark.cluster.local_location import LocalLocation
 from wedgespark.errors import InputError, SetupError
 from wedgespark.output.store import load, prepare, store
@@ -143,6 +146,18 @@ def test_what_is_not_a_result_is_refused(estimate, tmp_path, damage, cause):
     damage(tmp_path / "out")
     with pytest.raises(InputError, match=f"Cannot load .*out.*{cause}"):
         load(tmp_path / "out")
+
+
+def test_a_folder_behind_pyarrow(estimate, doulion, tmp_path, monkeypatch):
+    def bucket(scheme, authority, path):
+        return ArrowLocation(LocalFileSystem(), str(tmp_path), f"{scheme}://{authority}", PurePosixPath(path))
+
+    monkeypatch.setattr(ArrowLocation, "of", bucket)
+    for result in (estimate, doulion):
+        prepare("store://bucket/out", None)
+        store(result, "store://bucket/out", None)
+    assert load("store://bucket/out") == load(tmp_path / "out") == doulion
+    assert names(tmp_path / "out") == ["_SUCCESS", "degree_distribution", "report.html", "result.json"]
 
 
 def store_twice_with_spark(spark, result, folder):

@@ -7,7 +7,7 @@ from wedgespark.results import Plan
 
 ESTIMATE = """\
 Input    data/edges.csv
-Read as  text, columns from and to, tab separated, header
+Read as  text, tab separated, header, columns from and to
 Rows     5,110 read; dropped 3 self-loops, 100 duplicates, 7 with a missing id
 Graph    1,200 vertices, 5,000 edges, 90,000 wedges, largest degree 300
 Run      estimate, seed 7, packed engine, 1.5 s
@@ -61,6 +61,18 @@ def test_cumulative_windows_are_named_by_their_end(hostile):
     result = replace(hostile, run=replace(hostile.run, options={"cumulative": True}, rows_without_time=4))
     assert any(row.startswith("2001-02-01 100 ") for row in rows(result))
     assert "4 with no time" in " ".join(rows(result))
+
+
+def test_many_inputs_are_abridged_but_the_vertex_table_is_named(estimate):
+    edges = [{"input": f"part-{index}", "format": "parquet", "src": 1, "dst": 2} for index in range(50)]
+    table = {"input": "people.csv", "format": "csv", "id": "key", "value": "city", "role": "vertices"}
+    assert rows(replace(estimate, run=replace(estimate.run, detected=(*edges, table))))[6:11] == [
+        "Input part-3",
+        "Read as parquet, columns 1 and 2",
+        "and 46 more inputs",
+        "Vertices people.csv",
+        "Read as csv, ids in column key, groups in column city",
+    ]
 
 
 def test_control_characters_never_reach_the_terminal(hostile):

@@ -10,10 +10,11 @@ import html
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, Literal
 
 from wedgespark.output.measures import Figures
-from wedgespark.output.provenance import visible
+from wedgespark.output.text import shortened, visible
 from wedgespark.results import Measure
 
 # These read on white and on near-black, and the symbols tell runs apart without color.
@@ -74,10 +75,20 @@ class Chart:
             measured["rangemode"] = "tozero"
         if self.style == "rows":
             return self._rows(drawn, measured, legend)
+        if self.style == "band":
+            # A window with nothing to measure breaks the line, which would otherwise invent a value there.
+            drawn = [stretch for series in runs for stretch in self._stretches(series)]
         traces = [self._band(series) for series in drawn if self.style == "band"]
-        traces += [self._marks(series, [point.at for point in series.points]) for series in drawn]
+        for index, series in enumerate(drawn):
+            is_first = index == 0 or drawn[index - 1].run != series.run
+            marks = self._marks(series, [point.at for point in series.points])
+            traces.append({**marks, "showlegend": is_first})
         across = _axis(self.across, self.across_scale, [point.at for point in points])
         return {"data": traces, "layout": {"xaxis": across, "yaxis": measured, "showlegend": legend}}
+
+    def _stretches(self, series: Series) -> list[Series]:
+        stretches = groupby(series.points, self._can_show)
+        return [Series(series.run, series.name, list(points)) for shown, points in stretches if shown]
 
     def _can_show(self, point: Point) -> bool:
         if point.value.estimate is None or (self.quantity.log and point.value.estimate <= 0):
@@ -118,6 +129,7 @@ class Chart:
                 "size": 4.5 if crowded else 5 if self.style == "band" else 7,
                 "symbol": SYMBOLS[series.run % len(SYMBOLS)],
             },
+            "cliponaxis": False,
             "hoverinfo": "text",
             "hovertext": [self._hover(point) for point in series.points],
         }
@@ -170,13 +182,22 @@ def _ends(measure: Measure) -> tuple[float, float, float]:
 
 def _axis(title: str, scale: Scale, values: Sequence[Any]) -> dict[str, Any]:
     axis: dict[str, Any] = {"title": {"text": title}, "type": scale}
-    if scale == "log" and math.log10(max(values) / min(values)) >= 1.7:
-        # Powers of ten alone: Plotly's labels for 2 and 5 between them read as values.
-        axis["dtick"] = 1
-    return axis
+    if scale != "log":
+        return axis
+    # Plotly's own ticks on a short log axis run into each other.
+    low, high = math.log10(min(values)), math.log10(max(values))
+    if high - low < 1:
+        return {**axis, "type": "linear"}
+    steps = (1,) if high - low >= 2 else (1, 2, 5)
+    ticks = [step * 10**power for power in range(math.floor(low), math.ceil(high) + 1) for step in steps]
+    return {**axis, "tickvals": ticks, "ticktext": list(map(_round_number, ticks))}
+
+
+def _round_number(value: float) -> str:
+    thousands = min(max(int(math.log10(value)) // 3, 0), 4)
+    return f"{value / 1000**thousands:g}{('', 'k', 'M', 'B', 'T')[thousands]}"
 
 
 def _text(text: str, longest: int) -> str:
     """Plotly reads some tags and entities in any label, so a user's text is escaped for it too."""
-    shown = visible(text)
-    return html.escape(shown if len(shown) <= longest else shown[: longest - 1] + "…", quote=False)
+    return html.escape(shortened(visible(text), longest, "…"), quote=False)

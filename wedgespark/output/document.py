@@ -93,7 +93,7 @@ def _reader(kind: Any) -> Callable[[Any], Any]:
     """A function from JSON to `kind`. It is built once for a type, as a list may have a million rows."""
     origin, arguments = get_origin(kind), get_args(kind)
     if kind is Any:
-        return _frozen
+        return plain
     if origin is tuple:
         read_item = _reader(arguments[0])
         return lambda items: tuple(map(read_item, _checked(items, (list, tuple))))
@@ -118,7 +118,3 @@ def _checked(value: Any, allowed: tuple[type, ...]) -> Any:
     if not isinstance(value, allowed):
         raise TypeError(f"{value!r:.40} stands where {allowed[0].__name__} belongs")
     return value
-
-
-def _frozen(value: Any) -> Any:
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value

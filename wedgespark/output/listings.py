@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 from wedgespark.output.measures import Figures, confidence, title, top_measures
-from wedgespark.output.provenance import visible
+from wedgespark.output.text import visible
 from wedgespark.output.triads import TRIADS
 from wedgespark.results import (
     ClusteringResult,
@@ -22,6 +23,7 @@ from wedgespark.results import (
 )
 
 MARGIN = "+/-"
+SPARE_ROWS = 8
 
 Column = tuple[str, Callable[[Any], int | str | Measure]]
 
@@ -63,7 +65,7 @@ def headline(result: Result) -> Listing:
 
 
 def listings(result: Result, most: int) -> list[Listing]:
-    """The result's lists, each cut to `most` rows."""
+    """The result's lists, each cut to about `most` rows."""
     found = []
 
     def add(name: str, heading: str, items: Sequence[Any] | None, *columns: Column, **layout: Any) -> None:
@@ -165,7 +167,8 @@ def _listing(
     text_columns: int = 1,
     both_ends: bool = True,
 ) -> Listing:
-    left_out = max(len(items) - most, 0)
+    # A few rows more take no more reading than the line that would say they are missing.
+    left_out = len(items) - most if len(items) > most + SPARE_ROWS else 0
     gap = most // 2 if both_ends else most
     kept = [*items[:gap], *items[gap + left_out :]]
     header, cells = [], []
@@ -176,11 +179,18 @@ def _listing(
             cells.append([visible(value) if isinstance(value, str) else f"{value:,}" for value in values])
             continue
         figures = [Figures(value, is_count=label == "Triangles", brief=True) for value in values]
-        cells.append([each.estimate for each in figures])
+        cells.append(_points_aligned([each.estimate for each in figures]))
         if not all(value.exact or value.estimate is None for value in values):
             header.append(MARGIN)
-            cells.append([each.margin for each in figures])
+            cells.append(_points_aligned([each.margin for each in figures]))
     return Listing(name, heading, header, list(zip(*cells, strict=True)), text_columns, left_out, gap)
+
+
+def _points_aligned(cells: list[str]) -> list[str]:
+    """Pads shares on the right, since a small one has more decimals than its neighbors."""
+    is_share = [cell.startswith(("0.", "1.0000")) for cell in cells]
+    longest = max(map(len, compress(cells, is_share)), default=0)
+    return [cell.ljust(longest) if share else cell for cell, share in zip(cells, is_share, strict=True)]
 
 
 def _without_blank_columns(header: list[str], rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:

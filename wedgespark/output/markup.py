@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from wedgespark.errors import SetupError
 from wedgespark.output.listings import MARGIN, footnote, headline, listings, plan_facts
-from wedgespark.output.provenance import facts, visible
+from wedgespark.output.provenance import facts
+from wedgespark.output.text import visible
 from wedgespark.results import Answer, Plan, Result
 
 if TYPE_CHECKING:

@@ -19,7 +19,7 @@ def progress_display() -> Iterator[Callable[[str], None]]:
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-    from wedgespark.output.provenance import visible
+    from wedgespark.output.text import visible
 
     console = Console(stderr=True)
     with Progress(

@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
+from wedgespark.output.text import visible
 from wedgespark.results import DirectedResult, Result
 
 LISTED_INPUTS = 4
-SEPARATORS = {"\t": "tab", " ": "space", ",": "comma", ";": "semicolon", "|": "pipe"}
-
-# Controls, format marks such as those that reverse text, line separators, and undecodable bytes.
-UNSAFE_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
-
-
-def visible(text: object) -> str:
-    """A user's text with every character that could steer a display written as an escape."""
-    return "".join(
-        ascii(each)[1:-1] if unicodedata.category(each) in UNSAFE_CATEGORIES else each for each in str(text)
-    )
+PHRASES = {
+    **dict.fromkeys(["input", "role", "dst"], ""),
+    **dict.fromkeys(["format", "compression", "encoding"], "{0}"),
+    "delimiter": "{0} separated",
+    "header": "header {0}",
+    "src": "columns {0} and {dst}",
+    "id": "ids in column {0}",
+    "value": "groups in column {0}",
+    "time": "times in column {0}",
+    "time_format": "as {0}",
+}
 
 
 def counted(number: int, one: str, many: str = "") -> str:
@@ -45,34 +45,26 @@ def facts(result: Result) -> list[tuple[str, str]]:
 def _inputs(result: Result) -> list[tuple[str, str]]:
     inputs = result.run.detected or [{"input": name} for name in result.run.inputs]
     lines = []
-    for detected in inputs[:LISTED_INPUTS]:
-        lines.append(("Input", str(detected.get("input", ""))))
-        if reading := _reading(detected):
-            lines.append(("Read as", reading))
-    if len(inputs) > LISTED_INPUTS:
-        lines.append(("", f"and {counted(len(inputs) - LISTED_INPUTS, 'more input')}"))
-    return lines
+    for label, is_vertex_table in [("Input", False), ("Vertices", True)]:
+        alike = [each for each in inputs if (each.get("role") == "vertices") == is_vertex_table]
+        for detected in alike[:LISTED_INPUTS]:
+            lines += [(label, str(detected.get("input", ""))), ("Read as", _reading(detected))]
+        if len(alike) > LISTED_INPUTS:
+            lines.append(("", f"and {counted(len(alike) - LISTED_INPUTS, 'more input')}"))
+    return [(label, text) for label, text in lines if text]
 
 
 def _reading(detected: Mapping[str, Any]) -> str:
-    phrases = [str(detected["format"])] if detected.get("format") else []
-    if detected.get("src") is not None:
-        phrases.append(f"columns {detected['src']} and {detected.get('dst')}")
-    for key, value in detected.items():
-        if key in ("input", "format", "src", "dst") or value is None:
-            continue
-        name = key.replace("_", " ")
+    """Whatever the reader noted, with the keys that have a phrase first."""
+    keys = [key for key in dict.fromkeys([*PHRASES, *detected]) if detected.get(key) is not None]
+    phrases = []
+    for key in keys:
+        name, value = key.replace("_", " "), detected[key]
         if isinstance(value, bool):
-            phrases += [name] if value else ["no header"] if key == "header" else []
-        elif key == "delimiter":
-            phrases.append(f"{SEPARATORS.get(value, value)} separated")
-        elif key in ("compression", "encoding"):
-            phrases.append(str(value))
-        elif value != 0:
-            phrases.append(
-                f"{name} {' '.join(map(str, value)) if isinstance(value, list | tuple) else value}"
-            )
-    return ", ".join(phrases)
+            phrases.append(name if value else f"no {name}")
+        else:
+            phrases.append(PHRASES.get(key, "{name}: {0}").format(value, name=name, dst=detected.get("dst")))
+    return ", ".join(filter(None, phrases))
 
 
 def _rows(result: Result) -> str:

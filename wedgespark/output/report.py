@@ -19,8 +19,9 @@ from wedgespark.output.listings import Listing, footnote, listings
 from wedgespark.output.markup import fill, require_report_libraries
 from wedgespark.output.measures import Figures, confidence, title, top_measures
 from wedgespark.output.plots import NAMED_GROUPS, PLOTS, PLOTTED_TRIANGLES
-from wedgespark.output.provenance import facts, visible
+from wedgespark.output.provenance import facts
 from wedgespark.output.store import load, plain_write_errors
+from wedgespark.output.text import visible
 from wedgespark.output.triads import CORNERS, TRIADS
 from wedgespark.results import DirectedResult, Result
 
@@ -85,7 +86,10 @@ def _view(result: Result, name: str, index: int) -> RunView:
     triads = result.directed_triangles if isinstance(result, DirectedResult) else {}
     details = [
         ("Started", run.started),
-        ("Options", ", ".join(f"{key} {_as_typed(value)}" for key, value in run.options.items() if value)),
+        (
+            "Options",
+            ", ".join(_option(key, value) for key, value in run.options.items() if _is_set(key, value)),
+        ),
         ("Versions", ", ".join(f"{key} {value}" for key, value in run.versions.items())),
     ]
     return RunView(
@@ -104,8 +108,13 @@ def _view(result: Result, name: str, index: int) -> RunView:
     )
 
 
-def _as_typed(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(plain(value), ensure_ascii=False)
+def _is_set(key: str, value: Any) -> bool:
+    # Every other switch is off unless asked for, but `header` is detected unless asked for.
+    return bool(value) or (key == "header" and value is False)
+
+
+def _option(key: str, value: Any) -> str:
+    return f"{key}={value if isinstance(value, str) else json.dumps(plain(value), ensure_ascii=False)}"
 
 
 def _names(results: Sequence[Result], sources: Sequence[Source]) -> list[str]:

@@ -16,7 +16,7 @@ from wedgespark.errors import InputError, SetupError
 from wedgespark.output.commit import ResultFolder
 from wedgespark.output.document import from_document, to_json
 from wedgespark.output.markup import require_report_libraries
-from wedgespark.output.provenance import visible
+from wedgespark.output.text import visible
 from wedgespark.results import ClusteringResult, Result
 
 if TYPE_CHECKING:

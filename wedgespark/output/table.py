@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import textwrap
-import unicodedata
 from collections.abc import Sequence
 
 from wedgespark.output.listings import Listing, footnote, headline, listings, plan_facts
 from wedgespark.output.provenance import facts
+from wedgespark.output.text import shortened, width
 from wedgespark.results import Answer, Plan, Result
 
 WIDTH = 100
@@ -37,7 +37,7 @@ def _labelled(lines: Sequence[tuple[str, str]]) -> str:
 
 
 def _grid(listing: Listing) -> str:
-    widths = [max(map(_width, column)) for column in zip(listing.header, *listing.rows, strict=True)]
+    widths = [max(map(width, column)) for column in zip(listing.header, *listing.rows, strict=True)]
     # Text gives way until the row fits. A measure is never cut.
     while sum(widths) + len(GUTTER) * (len(widths) - 1) > WIDTH:
         widest = max(range(listing.text_columns), key=widths.__getitem__)
@@ -52,23 +52,11 @@ def _grid(listing: Listing) -> str:
     body = [line(row) for row in listing.rows]
     if listing.left_out:
         body.insert(listing.gap, f"... {listing.left_out:,} more; --json gives them all")
-    rule = GUTTER.join("-" * width for width in widths)
+    rule = GUTTER.join("-" * cells for cells in widths)
     return "\n".join(filter(None, [listing.title, line(listing.header), rule, *body]))
 
 
-def _fit(text: str, width: int, *, left: bool) -> str:
-    if _width(text) > width:
-        text = text[:width]
-        while _width(text) > width - 3:
-            text = text[:-1]
-        text += "..."
-    padding = " " * (width - _width(text))
+def _fit(text: str, cells: int, *, left: bool) -> str:
+    text = shortened(text, cells)
+    padding = " " * (cells - width(text))
     return text + padding if left else padding + text
-
-
-def _width(text: str) -> int:
-    """The cells that `text` takes in a terminal: two for most East Asian characters, none for an accent."""
-    return sum(
-        0 if unicodedata.combining(each) else 2 if unicodedata.east_asian_width(each) in "WF" else 1
-        for each in text
-    )

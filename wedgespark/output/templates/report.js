@@ -12,9 +12,7 @@ function theme() {
     showline: true,
     zeroline: false,
     automargin: true,
-    minorloglabels: "complete",
     exponentformat: "B",
-    minexponent: 3,
     ticklabelstandoff: 4,
     title: { standoff: 10, font: { size: 12 } },
   };
