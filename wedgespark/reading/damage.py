@@ -58,11 +58,14 @@ def blame_input(suspect: str | None = None) -> Iterator[None]:
     try:
         yield
     except Exception as failure:
-        from_spark = type(failure).__module__.startswith(("py4j", "pyspark"))
-        verdict = diagnose(_full_text(failure), suspect) if from_spark else None
+        verdict = diagnose(_full_text(failure), suspect) if is_from_spark(failure) else None
         if verdict is None:
             raise
         raise verdict from None
+
+
+def is_from_spark(failure: Exception) -> bool:
+    return type(failure).__module__.startswith(("py4j", "pyspark"))
 
 
 def diagnose(report: str, suspect: str | None = None) -> InputError | None:

@@ -17,6 +17,7 @@ from wedgespark.reading.ids import IdType
 from wedgespark.reading.inputs import open_input
 from wedgespark.reading.part import Part
 from wedgespark.reading.survey import settle, survey
+from wedgespark.reading.time_text import blame_format
 from wedgespark.reading.times import TimeColumn
 from wedgespark.reading.vertices import read_vertices
 
@@ -48,10 +49,11 @@ def read(
     table = None
     if vertices is not None:
         table = read_vertices(workspace, vertices, VertexColumns({"id": vertex_id, "value": by}), options)
-    surveys = [
-        survey(workspace, part, columns.ids, options, clock.aggregates() if clock else {})
-        for part, clock in zip(parts, clocks, strict=True)
-    ]
+    with blame_format(time_format):
+        surveys = [
+            survey(workspace, part, columns.ids, options, clock.aggregates() if clock else {})
+            for part, clock in zip(parts, clocks, strict=True)
+        ]
     own_type = settle(workspace, surveys, options)
     id_type = IdType(own_type.kinds | table.id_type.kinds, own_type.forced_to_strings) if table else own_type
     stored_as = "long" if id_type.are_longs else "string"

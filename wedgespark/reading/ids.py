@@ -23,6 +23,8 @@ ID_TYPES = (T.NumericType, T.StringType, T.BinaryType, T.NullType)
 
 class Kind(IntFlag):
     WHOLE = auto()
+    DRESSED = auto()
+    """A whole number in a text file that is written as a real one, such as 12.0 or 1e+05."""
     HUGE = auto()
     """A whole number outside int64."""
     FRACTION = auto()
@@ -110,10 +112,11 @@ class IdColumn:
         scientific = first_case(
             (number % 1 != 0, Kind.FRACTION),
             (F.abs(number) >= SPREADSHEET_DIGITS, Kind.ROUNDED if self.is_text else Kind.NUMERAL),
-            otherwise=Kind.WHOLE if self.is_text else Kind.NUMERAL,
+            otherwise=Kind.DRESSED if self.is_text else Kind.NUMERAL,
         )
         return first_case(
-            (fullmatch(text, PLAIN + (r"(?:\.0+)?" if self.is_text else "")), whole),
+            (fullmatch(text, PLAIN), whole),
+            (fullmatch(text, PLAIN + r"\.0+"), whole + int(Kind.DRESSED) if self.is_text else Kind.NUMERAL),
             (fullmatch(text, SCIENTIFIC), scientific),
             (fullmatch(text, r"[-+]?[0-9]*\.0*[1-9][0-9]*"), Kind.FRACTION),
             otherwise=Kind.NUMERAL,
@@ -126,17 +129,17 @@ class IdColumn:
             return self._digits(value)
         return F.when(~value.isin(*MARKERS), value) if markers_are_missing and self.is_text else value
 
-    def as_digits(self) -> Column:
-        """The plain form of an id that is a whole number."""
-        text = self.as_string(markers_are_missing=True)
-        if not self.is_text:
+    def as_digits(self, kinds: Kind) -> Column:
+        """The plain form of an id that is a whole number. Only the `kinds` that occur are paid for."""
+        text = self.as_string(markers_are_missing=bool(kinds & Kind.MARKER))
+        if not (self.is_text and kinds & Kind.DRESSED):
             return text
         scientific = text.contains("e") | text.contains("E")
         from_scientific = text.cast("double").cast("long").cast("string")
         return F.when(scientific, from_scientific).otherwise(F.substring_index(text, ".", 1))
 
-    def as_long(self) -> Column:
-        return (self.value() if isinstance(self.type, T.NumericType) else self.as_digits()).cast("long")
+    def as_long(self, kinds: Kind) -> Column:
+        return (self.value() if isinstance(self.type, T.NumericType) else self.as_digits(kinds)).cast("long")
 
     @property
     def _exact_below(self) -> float:
@@ -145,7 +148,9 @@ class IdColumn:
     def _digits(self, number: Column) -> Column:
         text = number.cast("string")
         if isinstance(self.type, T.DecimalType):
-            return F.regexp_replace(text, r"\.0+\z|(\.[0-9]*[1-9])0+\z", "$1") if self.type.scale else text
+            # Without ANSI rules, a zero with many decimal places is written 0E-10.
+            zeros = r"(?<=\A0)E-[0-9]+\z|\.0+\z|(\.[0-9]*[1-9])0+\z"
+            return F.regexp_replace(text, zeros, "$1") if self.type.scale else text
         if isinstance(self.type, T.IntegralType):
             return text
         is_whole = (F.abs(number) < self._exact_below) & (number % 1 == 0)
@@ -187,5 +192,5 @@ class IdType:
 
     def convert(self, column: IdColumn) -> Column:
         if self.are_numbers:
-            return column.as_long() if self.are_longs else column.as_digits()
+            return column.as_long(self.kinds) if self.are_longs else column.as_digits(self.kinds)
         return column.as_string(markers_are_missing=self.markers_are_missing)

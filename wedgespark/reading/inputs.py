@@ -15,7 +15,7 @@ from wedgespark.reading.damage import unreadable
 from wedgespark.reading.listing import File, data_files, load, matches, table_format
 from wedgespark.reading.parquet import ParquetPart, local_parts, read_footer
 from wedgespark.reading.part import WHOLE_FILES_ONLY, Part
-from wedgespark.reading.tables import TablePart, open_table
+from wedgespark.reading.tables import FramePart, open_table
 
 FORMAT_NAMES = {
     **dict.fromkeys(["text", "txt", "csv", "tsv", "snap", "konect", "edgelist", "edges"], "text"),
@@ -34,8 +34,7 @@ def open_input(
 ) -> list[Part]:
     spark = workspace.spark
     if not isinstance(source, str):
-        _warn_of_lenient_session(workspace)
-        return [TablePart("DataFrame", "dataframe", source, columns)]
+        return [FramePart(workspace, source, columns)]
     if source.startswith("table:"):
         table = source.removeprefix("table:")
         return [
@@ -95,11 +94,21 @@ def _open_columnar(
     workspace: Workspace, name: str, format: str, files: Sequence[File], columns: Columns
 ) -> list[Part]:
     """ORC, and Parquet whose footers only Spark can reach."""
-    by_root = defaultdict(list)
+    groups = defaultdict(list)
     for file in files:
-        by_root[file.root].append(file)
+        groups[file.root, _orc_schema(file) if file.location.local else None].append(file)
     with workspace.step(f"Reading the schema of {name}"):
-        return [_open_alike(workspace, name, format, group, columns) for group in by_root.values()]
+        return [_open_alike(workspace, name, format, group, columns) for group in groups.values()]
+
+
+def _orc_schema(file: File) -> str:
+    """Spark would fill a column that one file lacks with nulls, so files go together only if alike."""
+    from pyarrow import ArrowException, orc
+
+    try:
+        return str(orc.ORCFile(str(file.location.local)).schema.remove_metadata())
+    except (ArrowException, OSError):
+        raise unreadable(file, "it is not a whole ORC file") from None
 
 
 def _open_alike(workspace: Workspace, name: str, format: str, files: list[File], columns: Columns) -> Part:
@@ -112,19 +121,3 @@ def _open_alike(workspace: Workspace, name: str, format: str, files: list[File],
             raise
         # Spark refuses a schema for one column that it has no type for, even if that column is not wanted.
         return ParquetPart(workspace.spark, name, [read_footer(smallest)], columns, others)
-
-
-def _warn_of_lenient_session(workspace: Workspace) -> None:
-    """A DataFrame's reader is already set up, so its options cannot be overruled."""
-    from pyspark.errors import PySparkException
-
-    for option in WHOLE_FILES_ONLY:
-        try:
-            is_on = str(workspace.spark.conf.get(f"spark.sql.files.{option}")).lower() == "true"
-        except PySparkException:  # Serverless Spark hides most settings.
-            return
-        if is_on:
-            workspace.warn(
-                f"spark.sql.files.{option} is on, so the DataFrame may leave out files in silence. "
-                "Pass the path instead to have every file read."
-            )

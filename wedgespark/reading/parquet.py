@@ -31,6 +31,7 @@ SPARK_TYPES = {
     pa.float64(): T.DoubleType(),
     pa.bool_(): T.BooleanType(),
     pa.date32(): T.DateType(),
+    pa.date64(): T.DateType(),
 }
 
 

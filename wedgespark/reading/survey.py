@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
-from operator import add
 from typing import Any
 
 from pyspark.sql import Column
@@ -44,14 +43,18 @@ def survey(
     if not (unknown or more or part.size is None):
         return Survey(part, ids, kinds, part.size, {})
     with workspace.step(f"Reading {part.name}"):
-        are_strings = all(isinstance(each.type, StringType) for each in unknown)
-        # One word settles the type, and a table of strings nearly always starts with one.
-        if unknown and are_strings and not part.is_text and part.first(_of_kind(unknown, Kind.WORD)):
+        if unknown and _starts_with_word(part, unknown):
             kinds, unknown = kinds | Kind.WORD, []
-        aggregates = {**more, **_aggregates(unknown, part)}
-        found = part.measure({"rows": F.count("*"), **aggregates}) if aggregates or part.size is None else {}
+        if unknown:
+            more = {
+                **more,
+                "kinds": F.bit_or(
+                    reduce(lambda one, other: one.bitwiseOR(other), (each.kind() for each in unknown))
+                ),
+            }
+        found = part.measure({"rows": F.count("*"), **more}) if more or part.size is None else {}
     kinds |= Kind(found.get("kinds") or 0)
-    return Survey(part, ids, kinds, found.get("rows", part.size), found)
+    return Survey(part, ids, kinds, found.get("rows") or part.size or 0, found)
 
 
 def settle(workspace: Workspace, surveys: Sequence[Survey], options: ReadOptions) -> IdType:
@@ -68,14 +71,14 @@ def settle(workspace: Workspace, surveys: Sequence[Survey], options: ReadOptions
                 f"{each.part.name} has one of {', '.join(MARKERS)} among its string ids, and it counts as a "
                 "vertex. If it means a missing id, name it with --null-value."
             )
-        words = each.found.get("words") or 0
-        if 0 < words < each.size * len(each.ids) / 2 and not id_type.forced_to_strings:
-            with workspace.step(f"Reading {each.part.name} for the stray id"):
-                where, word = each.example(Kind.WORD)
-            workspace.warn(
-                f"{where}: most ids are numbers, but {word[:60]!r} is not, so all are read as strings. "
-                "If it means a missing id, name it with --null-value."
-            )
+        if (
+            each.kinds & Kind.WORD
+            and each.kinds & (Kind.WHOLE | Kind.DRESSED)
+            and each.part.is_text
+            and options.id_type == "auto"
+        ):
+            with workspace.step(f"Reading {each.part.name} for stray ids"):
+                _warn_of_stray_words(workspace, each)
     return id_type
 
 
@@ -83,20 +86,29 @@ def _id_column(part: Part, role: str, options: ReadOptions) -> IdColumn:
     stored = part.types[role]
     if not isinstance(stored, ID_TYPES):
         raise InputError(
-            f"Column {part.detected[role]!r} of {part.name} has the type {stored.simpleString()[:60]}, but ids "
-            f"are whole numbers or strings. Choose another column with {FLAGS[role]}."
+            f"Column {part.detected[role]!r} of {part.name} has the type {stored.simpleString()[:60]}, "
+            f"but ids are whole numbers or strings. Choose another column with {FLAGS[role]}."
         )
     return IdColumn(role, stored, part.is_text, options.null_value)
 
 
-def _aggregates(ids: Sequence[IdColumn], part: Part) -> dict[str, Column]:
-    if not ids:
-        return {}
-    kinds = [each.kind() for each in ids]
-    aggregates = {"kinds": F.bit_or(reduce(lambda one, other: one.bitwiseOR(other), kinds))}
-    if part.is_text:
-        aggregates["words"] = F.sum(reduce(add, ((kind == int(Kind.WORD)).cast("int") for kind in kinds)))
-    return aggregates
+def _starts_with_word(part: Part, ids: Sequence[IdColumn]) -> bool:
+    """One word settles the type of a table's strings, which spares a pass over all of them."""
+    if part.is_text or not all(isinstance(each.type, StringType) for each in ids):
+        return False
+    with part.blame():
+        return any(word is not None for (word,) in part.frame().select(_of_kind(ids, Kind.WORD)).take(100))
+
+
+def _warn_of_stray_words(workspace: Workspace, surveyed: Survey) -> None:
+    """A few words among numbers are usually missing values, and each would become a hub."""
+    worded = surveyed.part.frame().select(_of_kind(surveyed.ids, Kind.WORD)).dropna().count()
+    if worded <= surveyed.size / 2:
+        where, word = surveyed.example(Kind.WORD)
+        workspace.warn(
+            f"{where}: most ids are numbers, but {word[:60]!r} is not, so all are read as strings. "
+            "If it means a missing id, name it with --null-value."
+        )
 
 
 def _of_kind(ids: Sequence[IdColumn], kinds: Kind) -> Column:

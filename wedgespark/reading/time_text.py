@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from pyspark.sql import Column
 from pyspark.sql import functions as F
 
+from wedgespark.errors import InputError
+from wedgespark.reading.damage import is_from_spark
 from wedgespark.reading.ids import fullmatch
 
 DATE = r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})"
@@ -14,6 +18,11 @@ CLOCK = r"[Tt ]([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,]([0-9]{1,9}))?)?"
 ZONE = r" ?(?:[Zz]|UTC|GMT|([-+][0-9]{2}(?::?[0-9]{2})?))?"
 ISO = f"{DATE}(?:{CLOCK}{ZONE})?"
 DAY_FIRST, MONTH_FIRST = "$3-$2-$1", "$3-$1-$2"
+STRFTIME = {"Y": "yyyy", "y": "yy", "m": "M", "d": "d", "H": "H", "I": "h", "M": "mm", "S": "ss", "p": "a"}
+STRFTIME |= {"f": "SSSSSS", "b": "MMM", "B": "MMMM", "z": "[XXX][XX]"}
+PATTERN_FAULTS = (
+    r"DATETIME_PATTERN|WEEK_BASED_PATTERN|(?i:pattern (?:letter|character|ends|includes|invalid))"
+)
 
 
 def from_iso(text: Column) -> Column:
@@ -31,6 +40,51 @@ def reordered(text: Column, order: str) -> Column:
 
 def from_pattern(text: Column, pattern: str) -> Column:
     """`pattern` is one of Spark's datetime patterns. Without a zone in it, the time is in UTC."""
-    if not re.search("[VzOXxZ]", re.sub("'[^']*'", "", pattern)):
+    if not re.search("[VzOXxZ]", _letters(pattern)):
         text, pattern = F.concat(text, F.lit(" +00:00")), pattern + " XXX"
     return F.unix_micros(F.try_to_timestamp(text, F.lit(pattern)))
+
+
+def as_pattern(format: str) -> str:
+    """`--time-format` as one of Spark's patterns. Python's `%d/%m/%Y` is translated."""
+    pattern = format
+    if "%" in format:
+        pattern = re.sub(
+            r"%(.)|[A-Za-z]+", lambda at: STRFTIME.get(at[1], at[0]) if at[1] else f"'{at[0]}'", format
+        )
+        # Digits that run together need a fixed width.
+        pattern = re.sub(r"[yMdHhms]{5,}", lambda run: re.sub(r"[MdHh]", r"\g<0>\g<0>", run[0]), pattern)
+    letters = set(_letters(pattern))
+    # Spark fills in what a pattern lacks, so `dd/mm/yyyy`, with minutes for months, would give January.
+    if "y" not in letters or ("d" in letters and not letters & set("ML")):
+        raise _unusable(format)
+    return pattern
+
+
+@contextmanager
+def blame_format(format: str | None) -> Iterator[None]:
+    """Spark raises, where it should give null, for a faulty pattern and for text that only Spark 2 read."""
+    try:
+        yield
+    except Exception as failure:
+        if format is None or not is_from_spark(failure):
+            raise
+        if misfit := re.search(r"Fail to parse '(.*?)(?: \+00:00)?' in the new parser", str(failure)):
+            raise InputError(
+                f"The time {misfit[1][:60]!r} does not fit --time-format {format}.\n"
+                "The pattern must cover all of it, and d/M/yyyy takes days and months of one digit too."
+            ) from None
+        if re.search(PATTERN_FAULTS, str(failure)):
+            raise _unusable(format) from None
+        raise
+
+
+def _letters(pattern: str) -> str:
+    return re.sub("'[^']*'", "", pattern)
+
+
+def _unusable(format: str) -> InputError:
+    return InputError(
+        f"--time-format must be seconds, milliseconds or a pattern for a date, not {format[:60]!r}.\n"
+        "In a pattern such as dd/MM/yyyy HH:mm, MM is the month and mm the minute."
+    )

@@ -24,15 +24,13 @@ def choose_unit(workspace: Workspace, where: str, earliest: float, latest: float
         (unit for unit, per in PER_SECOND.items() if largest < YEAR_5138 * per), "nanoseconds"
     )
     if not YEAR_1 <= earliest / PER_SECOND[unit] <= latest / PER_SECOND[unit] < YEAR_10000:
-        raise InputError(
-            f"{span}, which as {unit} is outside the years 1 to 9999.\nCheck --time and --time-format."
-        )
+        raise InputError(f"{span}, as {unit} outside the years 1 to 9999.\nCheck --time and --time-format.")
     if given:
         return unit
     for pattern, scale in DATES_IN_DIGITS.items():
         if 1900_01_01 * scale <= earliest <= latest < 2100_01_01 * scale:
             raise InputError(
-                f"{span}, which may be dates or Unix times.\nGive --time-format {pattern} or --time-format {unit}."
+                f"{span}, which may be dates or Unix times.\nGive --time-format {pattern} or {unit}."
             )
     if unit != "seconds" and 0 < earliest < YEAR_1973 * PER_SECOND[unit]:
         raise InputError(
@@ -40,7 +38,7 @@ def choose_unit(workspace: Workspace, where: str, earliest: float, latest: float
         )
     if 0 < largest < YEAR_1973:
         workspace.warn(
-            f"{span}. They are read as Unix seconds, which puts them before 1974; --time-format says otherwise."
+            f"{span}. They are read as Unix seconds, before 1974. --time-format can say otherwise."
         )
     return unit
 

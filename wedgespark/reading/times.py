@@ -14,7 +14,7 @@ from wedgespark.cluster.workspace import Workspace
 from wedgespark.errors import InputError
 from wedgespark.reading.ids import MARKERS, IdColumn, first_case, fullmatch
 from wedgespark.reading.part import Part
-from wedgespark.reading.time_text import DAY_FIRST, MONTH_FIRST, from_iso, from_pattern, reordered
+from wedgespark.reading.time_text import DAY_FIRST, MONTH_FIRST, as_pattern, from_iso, from_pattern, reordered
 from wedgespark.reading.time_units import UNIT_NAMES, choose_unit, from_number
 
 DECIMAL = r"[-+]?[0-9]{1,20}(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?"
@@ -38,14 +38,15 @@ class TimeColumn:
         self._part = part
         self._type = part.types["time"]
         self._unit = part.time_unit or UNIT_NAMES.get((format or "").lower())
-        self._pattern = None if self._unit else format
+        self._format = format
+        self._pattern = as_pattern(format) if format and not self._unit else None
         self._null_values = null_values
         self._is_dated = isinstance(self._type, T.TimestampType | T.TimestampNTZType | T.DateType)
         self._is_number = isinstance(self._type, T.NumericType) and not self._pattern
         if not (self._is_dated or isinstance(self._type, T.NumericType | T.StringType | T.NullType)):
             raise InputError(
                 f"Column {part.detected['time']!r} of {part.name} has the type "
-                f"{self._type.simpleString()[:60]}.\nGive --time a column of timestamps, dates, text or numbers."
+                f"{self._type.simpleString()[:60]}.\nGive --time a column of times, text or numbers."
             )
 
     def aggregates(self) -> dict[str, Column]:
@@ -123,10 +124,10 @@ class TimeColumn:
 
     def _refuse_doubt(self, forms: Form) -> None:
         orders = forms & (Form.DAY_FIRST | Form.MONTH_FIRST)
-        if forms & Form.UNKNOWN and (given := self._pattern or self._unit):
+        if forms & Form.UNKNOWN and self._format:
             culprit, fault = (
                 Form.UNKNOWN,
-                f"does not fit --time-format {given}.\nCorrect the one or the other.",
+                f"does not fit --time-format {self._format}.\nCorrect the one or the other.",
             )
         elif forms & Form.UNKNOWN:
             culprit, fault = (

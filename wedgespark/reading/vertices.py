@@ -94,5 +94,5 @@ def _value(surveyed: Survey, options: ReadOptions) -> tuple[Column, str]:
     if isinstance(stored.type, T.BooleanType):
         return F.col("value"), "boolean"
     if isinstance(stored.type, T.NumericType) and surveyed.found.get("value_kinds") in (None, 0, Kind.WHOLE):
-        return stored.as_long(), "long"
+        return stored.as_long(Kind.WHOLE), "long"
     return stored.as_string(markers_are_missing=False), "string"

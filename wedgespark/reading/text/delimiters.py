@@ -42,6 +42,7 @@ def find_dialect(lines: Sequence[str], columns: Columns, where: str) -> Dialect:
     viable = [
         dialect for dialect in CANDIDATES if reach[dialect] and 2 * reach[dialect] >= max(reach.values())
     ]
+    viable = [dialect for dialect in viable if 2 * sum(map(dialect.is_tidy, lines)) > len(lines)] or viable
     if TAB in viable and WHITESPACE in viable and _tabs_are_only_spacing(tables[TAB], tables[WHITESPACE]):
         viable.remove(TAB)
     if len(viable) < 2:

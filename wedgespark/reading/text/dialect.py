@@ -66,12 +66,17 @@ class Dialect:
         if '"' not in line:
             fields = re.split(r"[ \t]+", line) if self.delimiter == " " else line.split(self.delimiter)
             return [field.strip(" \t") for field in fields]
-        fields, at = [], 0
+        at, fields = 0, list[str]()
         while match := self._python_field.match(line + self.delimiter, at):
             field, at = match[1].strip(" \t"), match.end()
             is_quoted = field.startswith('"') and field.endswith('"')
             fields.append(re.sub(QUOTE_ESCAPE, '"', field[1:-1]) if is_quoted else field)
         return fields
+
+    def is_tidy(self, line: str) -> bool:
+        """Whether each quoted field of the line ends at its closing quote."""
+        pattern = f"(?:{self._field(strict=True)})*"
+        return '"' not in line or re.fullmatch(pattern, line.strip(" ") + self.delimiter) is not None
 
     def fields(self, line: Column) -> Column:
         """The raw fields of a line on the executors. Lines without quotes, the usual case, go faster."""

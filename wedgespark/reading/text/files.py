@@ -18,6 +18,9 @@ from wedgespark.reading.text.layout import Layout, find_layout
 from wedgespark.reading.text.lines import Storage
 from wedgespark.reading.text.text_part import TextPart
 
+SHARED_ROWS = 30_000
+"""The rows that the driver looks at, shared among an input's files so that thousands of them stay quick."""
+
 
 def text_parts(
     workspace: Workspace, name: str, files: Sequence[File], columns: Columns, options: ReadOptions
@@ -25,7 +28,9 @@ def text_parts(
     found: dict[File, tuple[Storage, Layout]] = {}
     for file in files:
         head = read_head(file.location, options.encoding)
-        layout = find_layout(head.lines, str(file), columns, options, workspace.warn)
+        layout = find_layout(
+            _top(head.lines, max(SHARED_ROWS // len(files), 50)), str(file), columns, options, workspace.warn
+        )
         if layout is not None:
             found[file] = Storage.of(file, head), layout
     if not found:
@@ -50,16 +55,20 @@ def text_parts(
     return parts
 
 
+def _top(lines: list[str], rows: int) -> list[str]:
+    """The comments that open a file, and `rows` lines more."""
+    start = next((at for at, line in enumerate(lines) if line.strip()[:1] not in "#%"), len(lines))
+    return lines[: start + rows]
+
+
 def _reconciled(layouts: list[Layout]) -> list[Layout]:
     """Lets the files of one input settle what one head alone leaves open."""
     keys = tuple(dict.fromkeys(key for each in layouts if each.dialect is None for key in each.names))
     seen = frozenset().union(*(each.later_ids for each in layouts))
     named = next((each for each in layouts if each.dialect and any(each.names)), None)
-    # Pieces that one program wrote all have a header, or none of them has.
-    has_bare_piece = any(each.dialect and each.heading is None and not each.doubt for each in layouts)
     reconciled = []
     for layout in layouts:
-        if layout.doubt and not (layout.first_ids & seen or (has_bare_piece and named is None)):
+        if layout.doubt and not layout.first_ids & seen:
             raise InputError(f"{layout.doubt}\nGive --header or --no-header.")
         if layout.dialect is None:
             layout = replace(layout, names=keys)

@@ -19,6 +19,9 @@ from wedgespark.limits import MAX_LINE_BYTES
 from wedgespark.reading.damage import unreadable
 
 HEAD_BYTES = 1 << 16
+LINE_TOO_LONG = (
+    f"the line is over the limit of {MAX_LINE_BYTES:,} bytes.\nPut each edge on a line of its own."
+)
 OPENERS: dict[str, Callable[..., Any]] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
 SIGNATURES = {"gzip": rb"\x1f\x8b", "bzip2": rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)", "xz": rb"\xfd7zXZ\x00"}
 BYTE_ORDER_MARKS = {
@@ -42,13 +45,13 @@ FOREIGN_BYTES = {
     rb"PAR1\x15": "a Parquet file. Unpack it if it is compressed, and leave out --format",
 }
 FOREIGN_TEXT = {
-    r"(?i)<(?:!doctype html|html|head|body|!--)": "an HTML page, as a failed download leaves. Fetch it again",
+    r"(?i)<(?:!doctype html|html|head|body|!--)": "an HTML page, not data. Download it again",
     r"<\?xml|<(?:graphml|gexf|Error)\b": "XML. Export the edges as CSV, or fetch the file again",
     r"version https://git-lfs": "a Git LFS pointer. Fetch the data with git lfs pull",
     r"(?i)\*(?:vertices|network)\s": "a Pajek file. Export the edges as CSV",
-    r"(?:Creator [^\n]*\s+)?graph\s+\[|(?:strict )?(?:di)?graph[^\n,]*\{": "GML or DOT. Export the edges as CSV",
+    r"(?:Creator [^\n]*\s+)?graph\s+\[|(?:strict )?(?:di)?graph[^\n,]*\{": "GML or DOT. Export it as CSV",
     r"(?:c(?: .*)?\n)*p (?:edge|sp|col) [0-9]+ [0-9]+": "a DIMACS file. Export the edges as CSV",
-    r"\[\s*(?:[\[{]|\]\s*\Z)|\{[ \t]*\n": "one JSON document. Save it as JSON Lines, with an object on each line",
+    r"\[\s*(?:[\[{]|\]\s*\Z)|\{[ \t]*\n": "one JSON document. Save it as JSON Lines, an object to a line",
 }
 
 
@@ -79,9 +82,6 @@ def read_head(file: Location, encoding: str | None) -> Head:
         if sum(line.strip()[:1] not in "#%" for line in lines) >= 20:
             break
     return Head([line.lstrip("\ufeff") for line in lines], compression, codec)
-
-
-LINE_TOO_LONG = f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes.\nCheck that the file has one edge per line."
 
 
 def _uncompressed(file: Location, compression: str | None, size: int) -> bytes:

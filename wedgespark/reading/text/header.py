@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from wedgespark.errors import InputError
 from wedgespark.reading.columns import Columns
 from wedgespark.reading.text.delimiters import HEADER_ROWS, Rows, is_number, is_word, usual_width
+from wedgespark.reading.time_text import DATE
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ def find_start(rows: Rows, columns: Columns, header: bool | None) -> Start | Non
         is_header = (
             top > 0 and len(above) >= min(width, len(rows[top])) > max(positions) and any(above[1:] or above)
         )
+        # Had it been a header with usual names, it would have been found above.
+        is_header = is_header and (header is False or not columns.are_named_by(above))
         if header is False:
             return Start(top - is_header, False)
         if is_header and (header or _names_ids(above, positions)):
@@ -56,7 +60,7 @@ def find_start(rows: Rows, columns: Columns, header: bool | None) -> Start | Non
 
 def id_positions(columns: Columns, width: int) -> list[int]:
     """Where the ids stand if no names say otherwise."""
-    positions = {role: choice for role, choice in columns.given.items() if choice not in columns.named}
+    positions = {role: None if each in columns.named else each for role, each in columns.given.items()}
     try:
         picked = type(columns)(positions).pick([""] * width, "")
     except InputError:
@@ -80,8 +84,12 @@ def _start_above_strings(rows: Rows, titles: int, positions: list[int], columns:
         return Start(titles, False)
     for index, name in enumerate(first):
         below = [field for row in rest for field in cells(row, [index])]
-        is_numeric = any(map(is_number, below)) and not any(map(is_word, below))
-        if is_numeric and is_word(name) and not any(map(is_number, first)):
+        is_measured = any(below) and all(not is_word(field) or re.match(DATE, field) for field in below)
+        if (
+            is_measured
+            and is_word(name)
+            and not any(is_number(each) or re.match(DATE, each) for each in first)
+        ):
             return Start(titles, True)
     return None
 
@@ -89,7 +97,7 @@ def _start_above_strings(rows: Rows, titles: int, positions: list[int], columns:
 def _is_only_candidate(rows: Rows, index: int, columns: Columns, width: int) -> bool:
     """A title such as "Mail from Ann to Bob" holds a usual pair too, but it is wider than the data."""
     later = rows[index + 1 : HEADER_ROWS]
-    picked = type(columns)({}).pick(rows[index], "") if not columns.named else {}
+    picked = type(columns)(dict.fromkeys(columns.ids)).pick(rows[index], "") if not columns.named else {}
     return not any(map(columns.are_named_by, later)) and all(at < width for at in picked.values())
 
 
@@ -133,5 +141,5 @@ def _units(rows: Rows, header: int, columns: Columns) -> int:
         return 0
     positions = [picked[role] for role in columns.ids]
     below = rows[header + 1 :]
-    is_bracketed = bool(below) and all(field[:1] in ("", "(", "[") for field in below[0])
-    return int(is_bracketed and _first_of_numbers(below, positions) == 1)
+    holds_units = bool(below) and all(re.fullmatch(r"-?|[(\[].*", field) for field in below[0])
+    return int(holds_units and _first_of_numbers(below, positions) == 1)

@@ -18,7 +18,10 @@ from wedgespark.reading.text.header import Start, cells, find_start, id_position
 SAMPLE_ROWS = 300
 """The rows that decide the delimiter. Six candidates are tried on them, for each of maybe many files."""
 
-COMMENT = r"[ \t]*(?:[#%]|//|```)"
+SIGN = r"[#%](?!N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)"
+"""Starts a comment, unless it starts a spreadsheet's error value."""
+
+COMMENT = rf"[ \t]*(?:{SIGN}|//|```)"
 SPACED_COMMENT = r"[ \t]*[#%]+(?:[ \t]|$)"
 """Beside ids such as `#python`, a comment needs a space after its sign."""
 
@@ -107,7 +110,7 @@ def find_layout(
 
 def _has_hashtags(lines: Sequence[str]) -> bool:
     """Whether some second field is a word that starts with a comment sign."""
-    second_field = re.compile(r"[^\s,;|]+[\s,;|]+[#%](?!N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)\w")
+    second_field = re.compile(rf"[^\s,;|]+[\s,;|]+{SIGN}\w")
     return any(second_field.match(line) and not re.match(SPACED_COMMENT, line) for line in lines)
 
 

@@ -109,7 +109,7 @@ def parse(
         (is_blank | line.isin(*layout.titles, ""), Flag.IGNORED),
         (is_open, Flag.OPEN_QUOTE),
         (is_bad, Flag.BAD),
-        (_is_out_of_range(layout, values), Flag.OUT_OF_RANGE),
+        (_is_out_of_range(layout, values, picked), Flag.OUT_OF_RANGE),
         otherwise=0,
     )
     flagged = lines.withColumns({**values, "flags": F.col("flags").bitwiseOR(role_of_line)})
@@ -135,16 +135,15 @@ def _json_fields(line: Column, keys: list[str]) -> Column:
     return F.when(~(line.rlike(r"\}\s*\{") & has_two), parsed)
 
 
-def _is_out_of_range(layout: Layout, values: Mapping[str, Column]) -> Column:
+def _is_out_of_range(layout: Layout, values: Mapping[str, Column], picked: Mapping[str, int]) -> Column:
     """Whether an id breaks what the file declares: numbers from 1, up to the size of a matrix."""
     matrix = layout.declaration.matrix
     if "dst" not in values or not (matrix or layout.declaration.bipartite):
         return F.lit(False)
     limits = (matrix.rows, matrix.columns) if matrix else (2**63 - 1,) * 2
-    fits = [
-        F.when(fullmatch(values[role], "[1-9][0-9]{0,17}"), values[role].cast("long") <= limit).otherwise(
-            False
-        )
-        for role, limit in zip(("src", "dst"), limits, strict=True)
-    ]
-    return ~(fits[0] & fits[1])
+    ends = (values[role] for role in sorted(("src", "dst"), key=picked.__getitem__))
+    row_fits, column_fits = (
+        F.when(fullmatch(end, "[1-9][0-9]{0,17}"), end.cast("long") <= limit).otherwise(False)
+        for end, limit in zip(ends, limits, strict=True)
+    )
+    return ~(row_fits & column_fits)

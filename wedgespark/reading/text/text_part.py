@@ -14,6 +14,7 @@ from wedgespark.errors import InputError
 from wedgespark.options import ReadOptions
 from wedgespark.reading.columns import Columns, labels
 from wedgespark.reading.damage import as_typed
+from wedgespark.reading.ids import Kind
 from wedgespark.reading.listing import File
 from wedgespark.reading.part import Part
 from wedgespark.reading.text.head import LINE_TOO_LONG
@@ -23,11 +24,11 @@ from wedgespark.reading.text.parsing import Flag, decode, has, parse
 
 FAULTS = {
     Flag.TOO_LONG: LINE_TOO_LONG,
-    Flag.BINARY: "the line holds a zero byte, so the file is damaged or is not text.\nFetch or write it again.",
+    Flag.BINARY: "the line holds a zero byte, so the file is damaged.\nFetch or write it again.",
     Flag.UNDECODABLE: "the line is not valid {encoding}.\nGive the file's encoding with --encoding.",
-    Flag.OPEN_QUOTE: "a quote is never closed in {line}.\nClose it, or quote the field and double its quotes.",
+    Flag.OPEN_QUOTE: "a quote is never closed in {line}.\nClose it, or double it inside a quoted field.",
     Flag.BAD: "{line} {lack}.\nCorrect it{or_delimiter}, or give --skip-bad-rows to drop such rows.",
-    Flag.OUT_OF_RANGE: "{line} has an id outside the range that the file declares.\nIts ids must count from 1.",
+    Flag.OUT_OF_RANGE: "{line} has an id outside the declared range, which starts at 1.\nCorrect it.",
 }
 
 
@@ -134,9 +135,11 @@ class TextPart(Part):
             self._workspace.warn(
                 f"{self.name} is not UTF-8, and is read as Windows-1252. --encoding names another."
             )
-        if flags & Flag.COMMENTED_ROW and found.get("words"):
+        has_numeric_ids = found["rows"] and not (found.get("kinds") or 0) & Kind.WORD
+        if flags & Flag.COMMENTED_ROW and not has_numeric_ids:
             self._workspace.warn(
-                f"Lines of {self.name} that start with # or % are left out as comments. Quote an id that starts so."
+                f"Lines of {self.name} that start with # or % are left out as comments. "
+                "Quote an id that starts so."
             )
         matrix = self._layout.declaration.matrix
         if matrix and found["rows"] != matrix.entries:
