@@ -40,7 +40,7 @@ def common(command, name="data/edges.csv", **options):
         "format": "text",
         "src": "from",
         "dst": "to",
-        "delimiter": "tab",
+        "delimiter": ",",
         "header": True,
     }
     run = Run(

@@ -181,12 +181,15 @@ def test_a_full_disk_at_every_step(runs, folder, lasting):
     seeds = []
     for fatal in itertools.count():
         steps = itertools.count()
+        copy = shutil.copytree(folder, folder.with_name(f"full-{fatal}"))
 
-        def fail(steps=steps, fatal=fatal):
+        def fail(steps=steps, fatal=fatal, copy=copy):
             if (step := next(steps)) == fatal or (lasting and step > fatal):
                 raise OSError(errno.ENOSPC, "No space left on device")
+            if step > fatal:
+                # A kill could also come while the run cleans up after the failure.
+                loaded_seed(copy, runs)
 
-        copy = shutil.copytree(folder, folder.with_name(f"full-{fatal}"))
         with before_each_step(fail), suppress(SetupError):
             run(runs[2], copy)
         seeds.append(check_recovery(copy, runs))

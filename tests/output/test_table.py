@@ -7,7 +7,7 @@ from wedgespark.results import Plan
 
 ESTIMATE = """\
 Input    data/edges.csv
-Read as  text, tab separated, header, columns from and to
+Read as  text, comma separated, header, columns from and to
 Rows     5,110 read; dropped 3 self-loops, 100 duplicates, 7 with a missing id
 Graph    1,200 vertices, 5,000 edges, 90,000 wedges, largest degree 300
 Run      estimate, seed 7, packed engine, 1.5 s

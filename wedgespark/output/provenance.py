@@ -9,6 +9,7 @@ from wedgespark.output.text import visible
 from wedgespark.results import DirectedResult, Result
 
 LISTED_INPUTS = 4
+SEPARATORS = {",": "comma", ";": "semicolon", "|": "pipe", ":": "colon"}
 PHRASES = {
     **dict.fromkeys(["input", "role", "dst"], ""),
     **dict.fromkeys(["format", "compression", "encoding"], "{0}"),
@@ -60,6 +61,8 @@ def _reading(detected: Mapping[str, Any]) -> str:
     phrases = []
     for key in keys:
         name, value = key.replace("_", " "), detected[key]
+        if key == "delimiter":
+            value = SEPARATORS.get(value, value)
         if isinstance(value, bool):
             phrases.append(name if value else f"no {name}")
         else:
