@@ -17,6 +17,7 @@ TASK_REPORT = re.compile(rf"""(?<!["']){UNREADABLE} ?<?(.+?)>?: (.*)""")
 FILE_MENTIONS = re.compile(
     r"while reading file (.+?)\.(?: |$)"
     r"|[Cc]ould not read footer for file:? (?:\w+\{path=)?(.+?)(?:;|\.(?: |$))"
+    r"|Exception: (\w+:/.+?) is not a Parquet file"
     r"|Malformed ORC file (.+?)\. "
     r"|File (file:.+?) does not exist"
     r"|Path does not exist: (.+?)\.?(?: SQLSTATE|$)",

@@ -154,11 +154,11 @@ class ParquetPart(Part):
         leaf, ends = self._leaf(name), []
         for footer in self._footers:
             for group in map(footer.metadata.row_group, range(footer.metadata.num_row_groups)):
-                if group.num_rows:
-                    statistics = group.column(leaf).statistics
-                    if statistics is None or not statistics.has_min_max:
-                        return None
+                statistics = group.column(leaf).statistics
+                if statistics is not None and statistics.has_min_max:
                     ends += [statistics.min, statistics.max]
+                elif group.num_rows != (statistics.null_count if statistics is not None else 0):
+                    return None
         return (min(ends), max(ends)) if ends else None
 
     def _spark_type(self, where: str, role: str, stored: pa.DataType) -> T.DataType:

@@ -102,7 +102,7 @@ def _starts_with_word(part: Part, ids: Sequence[IdColumn]) -> bool:
 
 def _warn_of_stray_words(workspace: Workspace, surveyed: Survey) -> None:
     """A few words among numbers are usually missing values, and each would become a hub."""
-    worded = surveyed.part.frame().select(_of_kind(surveyed.ids, Kind.WORD)).dropna().count()
+    worded = surveyed.part.frame().where(_of_kind(surveyed.ids, Kind.WORD).isNotNull()).count()
     if worded <= surveyed.size / 2:
         where, word = surveyed.example(Kind.WORD)
         workspace.warn(

@@ -60,8 +60,7 @@ class TimeColumn:
         return {"forms": F.bit_or(form), "earliest": F.min(number), "latest": F.max(number)}
 
     def microseconds(self, workspace: Workspace, found: Mapping[str, Any]) -> Column:
-        with workspace.step(f"Reading the times of {self._part.name}"):
-            self._part.detected["time_format"], column = self._convert(workspace, found)
+        self._part.detected["time_format"], column = self._convert(workspace, found)
         return column
 
     def _convert(self, workspace: Workspace, found: Mapping[str, Any]) -> tuple[str, Column]:
@@ -76,7 +75,7 @@ class TimeColumn:
         if self._part.time_unit:
             return "timestamp", from_number(F.col("time"), self._part.time_unit, is_whole=True)
         forms = Form.NUMBER if self._is_number else Form(found["forms"] or 0)
-        self._refuse_doubt(forms)
+        self._refuse_doubt(workspace, forms)
         value = self._value()
         if self._pattern:
             return self._pattern, from_pattern(value, self._pattern)
@@ -122,7 +121,7 @@ class TimeColumn:
             otherwise=Form.UNKNOWN,
         )
 
-    def _refuse_doubt(self, forms: Form) -> None:
+    def _refuse_doubt(self, workspace: Workspace, forms: Form) -> None:
         orders = forms & (Form.DAY_FIRST | Form.MONTH_FIRST)
         if forms & Form.UNKNOWN and self._format:
             culprit, fault = (
@@ -148,5 +147,6 @@ class TimeColumn:
             )
         else:
             return
-        where, text = self._part.first(F.when(self._form() == int(culprit), self._value())) or ("", "")
+        with workspace.step(f"Reading {self._part.name} for the faulty time"):
+            where, text = self._part.first(F.when(self._form() == int(culprit), self._value())) or ("", "")
         raise InputError(f"{where}: the time {text[:60]!r} {fault}")

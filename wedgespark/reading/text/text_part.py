@@ -13,7 +13,7 @@ from wedgespark.cluster.workspace import Workspace
 from wedgespark.errors import InputError
 from wedgespark.options import ReadOptions
 from wedgespark.reading.columns import Columns, labels
-from wedgespark.reading.damage import as_typed
+from wedgespark.reading.damage import as_typed, blame_input
 from wedgespark.reading.ids import Kind
 from wedgespark.reading.listing import File
 from wedgespark.reading.part import Part
@@ -67,7 +67,12 @@ class TextPart(Part):
             "headings": F.count_if(has(Flag.HEADING)),
             "bad": F.count_if(has(Flag.BAD)),
         }
-        found = self._aggregate(self._all_lines(), {**aggregates, **own})
+        try:
+            found = self._aggregate(self._all_lines(), {**aggregates, **own})
+        except InputError as damage:
+            if len(self._files) > 1 and f"{self.name}:" in str(damage):
+                self._blame_one_of(self._files)
+            raise
         flags = Flag(found["flags"] or 0)
         if self._adapts(flags, found["headings"]):
             self._kept = None
@@ -108,6 +113,17 @@ class TextPart(Part):
                 parsed = self._parsed(rank_headings=self._ranks_headings)
                 self._kept = self._workspace.keep(parsed.select(*self._picked, "flags"))
         return self._kept
+
+    def _blame_one_of(self, files: Sequence[File]) -> None:
+        """Finds the damaged file by halving, where Spark did not name it."""
+        try:
+            with blame_input(str(files[0])):
+                read_lines(self._workspace.spark, files, self._storage, (), None).count()
+        except InputError:
+            if len(files) > 1:
+                self._blame_one_of(files[: len(files) // 2])
+                self._blame_one_of(files[len(files) // 2 :])
+            raise
 
     def _adapts(self, flags: Flag, headings: int) -> bool:
         """Turns to a slower way of parsing, where the pass shows that these files need it."""
