@@ -42,3 +42,18 @@ def data():
     if not folder:
         pytest.skip("WEDGESPARK_DATA does not name the folder of public graphs")
     return Path(folder)
+
+
+@pytest.fixture
+def workspace(spark):
+    from wedgespark.cluster.workspace import Workspace
+
+    with Workspace(spark) as workspace:
+        yield workspace
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    """Cuts a graph of about a thousand rows as the packed engine cuts a huge one: in stripes and shards."""
+    monkeypatch.setattr("wedgespark.graph.packed.grid.BLOCK_ROWS", 300)
+    monkeypatch.setattr("wedgespark.graph.packed.grid.SHARD_ROWS", 200)

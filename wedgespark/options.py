@@ -217,7 +217,7 @@ class GraphOptions(ConfidenceOptions, ReadOptions):
 @dataclass(frozen=True)
 class PlanOptions(ConfidenceOptions):
     epsilon: float | None = option(
-        None, real(1e-100, 1), "E", f"the largest error of a coefficient (default: {DEFAULT_EPSILON})"
+        None, real(0, 1), "E", f"the largest error of a coefficient (default: {DEFAULT_EPSILON})"
     )
     samples: int | None = option(None, whole(1, 2**62), "K", "wedges to draw, in place of --epsilon")
 
@@ -279,7 +279,7 @@ class TimeOptions(Options):
 
 @dataclass(frozen=True)
 class EstimateOptions(TimeOptions, AttributeOptions, BudgetOptions, BinOptions, SampleOptions, GraphOptions):
-    bin_epsilon: float = option(0.02, real(1e-100, 1), "E", "the largest error in each bin, group and window")
+    bin_epsilon: float = option(0.02, real(0, 1), "E", "the largest error in each bin, group and window")
     relative_error: float | None = option(
         None, real(0, 1), "R", "triangles and global clustering to within this share of their value"
     )

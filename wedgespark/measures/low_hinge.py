@@ -70,11 +70,15 @@ def search(sampler: Sampler, all_wedges: int, wanted: int, budget: int, keep_cor
         sequence, triangles = np.concatenate(closed), np.concatenate(corners)
         if population.is_exhaustive:
             return Search(all_wedges, population.wedges, sequence, True, triangles)
-        hits = np.flatnonzero(sequence)
-        drawn, found = len(sequence), len(hits)
+        drawn, found = len(sequence), int(sequence.sum())
         if found >= wanted or drawn == budget:
-            stop = hits[wanted - 1] + 1 if found >= wanted else drawn
-            return Search(all_wedges, population.wedges, sequence[:stop], False, triangles[:wanted])
+            return Search(all_wedges, population.wedges, up_to(sequence, wanted), False, triangles[:wanted])
+
+
+def up_to(closed: Array, wanted: int) -> Array:
+    """The sequence up to its closed wedge number `wanted`, or all of it if it has fewer."""
+    hits = np.flatnonzero(closed)
+    return closed[: hits[wanted - 1] + 1] if len(hits) >= wanted else closed
 
 
 def _next_batch(wanted: int, found: int, drawn: int) -> int:

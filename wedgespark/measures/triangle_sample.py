@@ -23,8 +23,8 @@ def triangle_sample(
     written: Callable[[int | str], int | str],
 ) -> TriangleSample:
     """Where the search listed every triangle, the share is exact and the sample is drawn from that list."""
-    corners, degrees = found.corners, _degrees(graph, found.corners)
-    is_uneven = degrees.max(axis=1) / degrees.min(axis=1) >= ratio
+    corners, degrees = found.corners, corner_degrees(graph, found.corners)
+    share = share_of(is_uneven(degrees, ratio), delta, exact=found.is_exhaustive)
     if found.is_exhaustive and len(corners):
         chosen = random.integers(len(corners), size=count)
         corners, degrees = corners[chosen], degrees[chosen]
@@ -33,11 +33,14 @@ def triangle_sample(
     for number, row in enumerate(degrees.tolist()):
         by_degree = sorted(zip(row, names[3 * number : 3 * number + 3], strict=True))
         triangles.append(Triangle(tuple(name for _, name in by_degree), tuple(sorted(row))))
-    share = share_of(is_uneven, delta, exact=found.is_exhaustive)
     return TriangleSample(len(found.closed), share, tuple(triangles))
 
 
-def _degrees(graph: Graph, corners: Array) -> Array:
+def is_uneven(degrees: Array, ratio: float) -> Array:
+    return np.asarray(degrees.max(axis=1) / degrees.min(axis=1) >= ratio)
+
+
+def corner_degrees(graph: Graph, corners: Array) -> Array:
     if len(corners) == 0:
         return np.empty((0, 3), np.int64)
     distinct, codes = np.unique(corners.ravel(), return_inverse=True)

@@ -51,9 +51,11 @@ def hits_for(relative_error: float, delta: float) -> int:
     The error is measured against the smaller of the estimate and the end. The interval is relatively widest
     for rare hits, where its ends are Poisson's, so that limit covers every share.
     """
+    # The Poisson limit is the widest only in the tails. A larger δ gives an interval inside this one.
+    tail = min(delta, 0.2) / 2
 
     def is_enough(hits: int) -> bool:
-        low, high = gammaincinv(hits, delta / 2), gammainccinv(hits + 1, delta / 2)
+        low, high = gammaincinv(hits, tail), gammainccinv(hits + 1, tail)
         return bool(max(hits / low, high / hits) <= 1 + relative_error)
 
     return bisect_left(range(1 << 50), True, lo=1, key=is_enough)

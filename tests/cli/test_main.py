@@ -1,0 +1,99 @@
+import json
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+import wedgespark
+from tests import truth
+from wedgespark.cli.failures import describe
+from wedgespark.cli.main import main
+
+
+@pytest.fixture
+def edges(tmp_path):
+    path = tmp_path / "edges.txt"
+    path.write_text("".join(f"{u} {v}\n" for u, v in [*truth.skewed().edges, (0, 0)]))
+    return str(path)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("estimate x --epsilon 2", "--epsilon must be a number above 0 and below 1, not '2'"),
+        ("estimate x --delta nan --seed 1.5", "--delta must be.*\n--seed must be a whole number"),
+        ("estimate x --epsilon 0.000001", "finest accuracy on offer is an epsilon of 0.000504"),
+        ("estimate x --epsilon 1e-300", "finest accuracy on offer"),
+        ("estimate x --bin-epsilon 0.0001", "--bin-epsilon asks for"),
+        ("estimate x --epsilon 0.1 --samples 5", "not both"),
+        ("estimate x --bins 10,5", "rising upper ends"),
+        ("estimate x --by team", "--by needs --vertices"),
+        ("estimate x --time 3 --window 1month", "such as 7d"),
+        ("estimate x --conf memory", "KEY=VALUE"),
+        ("estimate x --epsilo 0.1", "unrecognized arguments: --epsilo"),
+        ("exact x --per-vertex", "needs --output"),
+        ("doulion x --keep 0", "--keep must be"),
+        ("generate rmat --scale 4", "--output is required"),
+        ("", "required: COMMAND"),
+    ],
+)
+def test_bad_options_exit_2_before_spark_starts(arguments, message, capsys, monkeypatch):
+    monkeypatch.setattr("wedgespark.cluster.session.start_session", None)
+    assert main(arguments.split()) == 2
+    printed = capsys.readouterr()
+    assert printed.out == ""
+    assert re.search(message, printed.err)
+
+
+def test_the_finest_accuracy_on_offer_is_accepted():
+    assert wedgespark.options.EstimateOptions.of({"epsilon": 0.000504}).accuracy()[0] <= 15_000_000
+
+
+def test_a_misspelt_keyword_names_the_right_one():
+    with pytest.raises(wedgespark.InputError, match="no option 'epsilom'. Use epsilon"):
+        wedgespark.estimate("x", epsilom=0.1)
+
+
+def test_plan_imports_neither_spark_nor_numpy():
+    code = "import sys; from wedgespark.cli.main import main; main(['plan', '--json']); print(*sys.modules)"
+    printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    document, _, modules = printed.rpartition("}")
+    assert json.loads(document + "}") == {
+        "schema_version": 1,
+        "samples": 38_005,
+        "epsilon": 0.01,
+        "delta": 0.001,
+    }
+    assert not {"pyspark", "numpy", "scipy"} & set(modules.split())
+
+
+@pytest.mark.usefixtures("spark")
+def test_bad_input_exits_2_and_names_the_cause(edges, capsys):
+    assert main(["estimate", edges, "--seed", "1", "missing.txt"]) == 2
+    assert "missing.txt" in capsys.readouterr().err
+    assert main(["estimate", edges, "--src", "nobody"]) == 2
+    assert "nobody" in capsys.readouterr().err
+
+
+def test_the_command_prints_json_alone_and_one_core_changes_nothing(spark, edges):
+    command = [sys.executable, "-m", "wedgespark", "estimate", edges, "--samples", "500", "--json"]
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("PYSPARK")}
+    done = subprocess.run([*command, "--master", "local[1]"], capture_output=True, text=True, env=environment)
+    assert (done.returncode, done.stderr) == (0, "")
+    document, expected = (
+        json.loads(done.stdout),
+        wedgespark.estimate(edges, spark=spark, samples=500).to_dict(),
+    )
+    assert document | {"run": None} == expected | {"run": None}
+    assert (document["graph"]["self_loops"], document["run"]["inputs"]) == (1, [edges])
+
+
+def test_a_failure_is_told_by_its_innermost_cause():
+    trace = "An error occurred\n: org.SparkException: Job aborted\n\tat a.b\nCaused by: java.io.IOException: lost\n\tat c"
+    assert (
+        describe(RuntimeError(trace)).splitlines()[0]
+        == "The run failed: Caused by: java.io.IOException: lost"
+    )
+    assert "--engine sql" in describe(RuntimeError("ModuleNotFoundError: No module named 'pyarrow'"))

@@ -1,0 +1,133 @@
+"""Each measure on the plain graph, against NetworkX."""
+
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.stats import chisquare
+
+from tests import truth
+from tests.plain_graph import PlainGraph
+from wedgespark.graph.census import FIRST_VALUE
+from wedgespark.measures.degree_bins import DegreeProfile, make_bins
+from wedgespark.measures.directed import TRIANGLE_TYPES, DirectedProfile, reciprocity
+from wedgespark.measures.global_clustering import GlobalClustering
+from wedgespark.measures.groups import GroupProfile, SameGroupShare
+from wedgespark.measures.local_clustering import LocalClustering
+from wedgespark.measures.low_hinge import search
+from wedgespark.measures.triangle_sample import triangle_sample
+from wedgespark.sampling.sampler import Sampler
+
+ALL = 10**6
+edge_lists = st.lists(st.tuples(st.integers(0, 11), st.integers(0, 11)), max_size=60)
+
+
+def undirected_pairs(edges, binning, samples, delta, seed=0):
+    """Every undirected measure beside its true value. A vertex's group is its id mod 3, or none for 0."""
+    graph = truth.simple(edges)
+    plain = PlainGraph(edges, labels={v: FIRST_VALUE + v % 3 - 1 for v in graph if v % 3})
+    sampler, classes = Sampler(plain, seed), plain.census
+    whole, local = GlobalClustering(sampler, classes, samples), LocalClustering(sampler, classes, samples)
+    profile = DegreeProfile(sampler, make_bins(classes, binning), samples)
+    groups, same = GroupProfile(sampler, classes, [1, 2], samples), SameGroupShare(sampler, classes, samples)
+    measures = [whole.clustering, whole.triangles, local.clustering, local.clustering_all_vertices]
+    yield from zip((each(delta) for each in measures), truth.measures_of(graph).values(), strict=True)
+    assert sum(each.vertices for each in profile.bins(delta)) == sum(d >= 2 for _, d in graph.degree)
+    for each in profile.bins(delta):
+        yield from zip(
+            (each.clustering, each.triangles),
+            truth.set_measures(graph, truth.bin_members(graph, each)),
+            strict=True,
+        )
+    for group in groups.groups(delta):
+        members = [v for v in graph if v % 3 == (group.value or 0)]
+        assert (group.vertices, group.wedges) == (len(members), truth.wedges_at(graph, members))
+        yield from zip((group.clustering, group.triangles), truth.set_measures(graph, members), strict=True)
+        yield group.local_clustering, truth.local_mean(graph, members)
+    inside = [len({v % 3 for v in corners}) == 1 for corners in truth.triangles_of(graph)]
+    yield same.share(delta), np.mean(inside) if inside else None
+
+
+def directed_pairs(arcs, samples, delta, seed=0):
+    plain, graph = PlainGraph(arcs, directed=True), nx.DiGraph([(u, v) for u, v in arcs if u != v])
+    census = nx.triadic_census(graph)
+    assert reciprocity(plain.census) == (pytest.approx(nx.reciprocity(graph)) if graph else None)
+    profile = DirectedProfile(Sampler(plain, seed), plain.census, samples)
+    for name, measure in profile.triangles(delta).items():
+        yield measure, census[name]
+    open_triads = {
+        "out_out": "021D",
+        "in_in": "021U",
+        "in_out": "021C",
+        "mutual_out": "111U",
+        "mutual_in": "111D",
+    }
+    for name, found in profile.wedges(delta).items():
+        is_open = census[open_triads.get(name, "201")]
+        yield found.closed_share, 1 - is_open / found.wedges if found.wedges else None
+
+
+@settings(max_examples=60)
+@given(edge_lists, st.sampled_from(["log2", "degree", (3,), (2, 5, 100)]))
+def test_small_populations_are_exact(edges, binning):
+    for measure, value in [*undirected_pairs(edges, binning, ALL, 0.001), *directed_pairs(edges, ALL, 0.001)]:
+        truth.assert_exact(measure, value)
+
+
+def test_sampled_intervals_hold():
+    graph = truth.skewed(1200)
+    pairs = list(undirected_pairs(graph.edges, "log2", 1500, 0.001))
+    arcs = nx.gnp_random_graph(80, 0.4, seed=2, directed=True).edges
+    pairs += directed_pairs(arcs, 4000, 0.001)
+    assert sum(not measure.exact for measure, _ in pairs) > 30
+    truth.assert_intervals_hold(pairs)
+
+
+@pytest.mark.parametrize("name", TRIANGLE_TYPES)
+def test_each_triangle_type_has_its_census_name(name):
+    arcs = nx.convert_node_labels_to_integers(nx.generators.triads.triad_graph(name)).edges
+    assert nx.triadic_census(nx.DiGraph(list(arcs)))[name] == 1
+    plain = PlainGraph(arcs, directed=True)
+    counts = DirectedProfile(Sampler(plain, 0), plain.census, 10).triangles(0.001)
+    assert {key: each.estimate for key, each in counts.items()} == {
+        key: key == name for key in TRIANGLE_TYPES
+    }
+
+
+def test_given_ends_get_a_last_open_bin_and_empty_bins_are_left_out():
+    classes = PlainGraph(nx.disjoint_union(nx.star_graph(30), nx.path_graph(3)).edges).census
+    assert [each[:2] for each in make_bins(classes, (2, 5, 10))] == [(2, 2), (11, 30)]
+    assert [each[:2] for each in make_bins(classes, "log2")] == [(2, 2), (17, 32)]
+
+
+def sample_triangles(graph, count, budget, seed=0):
+    plain = PlainGraph(graph.edges)
+    found = search(Sampler(plain.oriented(), seed), plain.census.wedge_count(), count, budget, True)
+    return found, triangle_sample(plain, found, count, 3, 0.001, np.random.default_rng(seed), int)
+
+
+@pytest.mark.parametrize(("budget", "is_exhaustive"), [(ALL, True), (200, False)])
+def test_sampled_triangles_are_real_and_uniform(budget, is_exhaustive):
+    graph = truth.skewed(90)
+    real, counts, shares = truth.triangles_of(graph), Counter(), []
+    for seed in range(80):
+        found, sample = sample_triangles(graph, 30, budget, seed)
+        assert (found.is_exhaustive, len(sample.triangles)) == (is_exhaustive, 30)
+        assert all(each.degrees == tuple(map(graph.degree, each.vertices)) for each in sample.triangles)
+        counts.update(frozenset(each.vertices) for each in sample.triangles)
+        shares.append(sample.degree_ratio_share)
+    assert counts.keys() <= real
+    assert chisquare([counts[corners] for corners in real]).pvalue > 1e-4
+    uneven = np.mean([max(map(graph.degree, each)) >= 3 * min(map(graph.degree, each)) for each in real])
+    truth.assert_intervals_hold((share, uneven) for share in shares)
+
+
+def test_without_triangles_the_search_stops_at_its_budget_with_a_bound():
+    found, sample = sample_triangles(nx.complete_bipartite_graph(60, 60), 5, 50_000)
+    assert (sample.wedges_sampled, sample.triangles, sample.degree_ratio_share.estimate) == (50_000, (), None)
+    count = found.triangles(0.001)
+    assert (count.estimate, count.low) == (0, 0)
+    assert count.high == pytest.approx(60 * 1770 * (1 - 0.0005 ** (1 / 50_000)))

@@ -1,0 +1,44 @@
+"""Every example in the README and the docs runs: Python blocks, and `wedgespark` lines in shell blocks."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from tests.truth import skewed
+from wedgespark.cli.main import main
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    for language, code in re.findall(
+        r"^```(python|sh)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE
+    ):
+        if language == "python":
+            yield code
+        else:
+            lines = (shlex.split(line, comments=True) for line in code.replace("\\\n", "").splitlines())
+            yield from (
+                words[1:] for words in lines if words[1:] and words[0] in ("wedgespark", "scripts/run")
+            )
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
+def test_examples_run(page, spark, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("edges.csv").write_text("src,dst\n" + "".join(f"{u},{v}\n" for u, v in skewed(40).edges))
+    names = {"spark": spark}
+    for example in examples(page):
+        if isinstance(example, str):
+            exec(example, names)
+        else:
+            assert main(example) == 0, example
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -1,0 +1,118 @@
+"""True values from NetworkX, small graphs to take them on, and the judging of intervals."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import networkx as nx
+import pyarrow as pa
+import pytest
+from scipy.stats import binom
+
+from wedgespark.cluster.versions import to_frame
+from wedgespark.cluster.workspace import Workspace
+from wedgespark.graph.build import build_graph
+from wedgespark.graph.seam import Blueprint
+from wedgespark.reading import EdgeTable
+
+ENGINES = ["packed", "sql"]
+TOP_LEVEL = ["global_clustering", "triangles", "local_clustering", "local_clustering_all_vertices"]
+
+
+def skewed(vertices=300, seed=1):
+    """Hubs, many triangles, and classes of every size."""
+    return nx.powerlaw_cluster_graph(vertices, 3, 0.6, seed=seed)
+
+
+def frame(spark, edges, names=("src", "dst")):
+    return to_frame(spark, pa.table(dict(zip(names, map(list, zip(*edges, strict=True)), strict=True))))
+
+
+def on_engine(workspace: Workspace, edges, engine, **blueprint):
+    edges = list(edges)
+    table = EdgeTable(lambda: frame(workspace.spark, edges), len(edges), isinstance(edges[0][0], str))
+    return build_graph(workspace, table, Blueprint(**blueprint), engine)
+
+
+def simple(edges):
+    graph = nx.Graph(list(edges))
+    graph.remove_edges_from(list(nx.selfloop_edges(graph)))
+    return graph
+
+
+def wedges_at(graph, vertices):
+    return sum(degree * (degree - 1) // 2 for _, degree in graph.degree(vertices))
+
+
+def counts_of(graph):
+    degrees = [degree for _, degree in graph.degree]
+    return {
+        "vertices": len(graph),
+        "edges": graph.number_of_edges(),
+        "wedges": wedges_at(graph, graph),
+        "max_degree": max(degrees, default=0),
+    }
+
+
+def local_mean(graph, vertices):
+    values = list(nx.clustering(graph, [v for v in vertices if graph.degree(v) >= 2]).values())
+    return sum(values) / len(values) if values else None
+
+
+def measures_of(graph):
+    triangles, wedges = sum(nx.triangles(graph).values()) // 3, wedges_at(graph, graph)
+    return {
+        "global_clustering": 3 * triangles / wedges if wedges else None,
+        "triangles": triangles,
+        "local_clustering": local_mean(graph, graph),
+        "local_clustering_all_vertices": nx.average_clustering(graph) if len(graph) else None,
+    }
+
+
+def triangles_of(graph):
+    return {frozenset((u, v, w)) for u, v in graph.edges for w in graph[u].keys() & graph[v].keys()}
+
+
+def all_wedges(graph):
+    return [(center, *ends) for center in graph for ends in combinations(sorted(graph[center]), 2)]
+
+
+def set_measures(graph, members):
+    """The clustering and triangles of a bin or group."""
+    members, wedges = set(members), wedges_at(graph, members)
+    closed = sum(nx.triangles(graph, members).values())
+    return closed / wedges if wedges else None, sum(1 for corners in triangles_of(graph) if corners & members)
+
+
+def bin_members(graph, degree_bin):
+    return [v for v, degree in graph.degree if degree_bin.min_degree <= degree <= degree_bin.max_degree]
+
+
+def assert_exact(measure, value):
+    assert measure.exact
+    assert measure.low == measure.estimate == measure.high
+    assert measure.estimate == (value if value is None else pytest.approx(value, rel=1e-12, abs=0))
+
+
+def assert_intervals_hold(pairs, delta=0.001):
+    """Exact measures equal their true value. The others miss no more often than delta allows.
+
+    Right intervals fail this check less than once in 10,000 seeds.
+    """
+    misses, sampled = [], 0
+    for measure, value in pairs:
+        if measure.exact:
+            assert_exact(measure, value)
+        else:
+            sampled += 1
+            assert measure.low <= measure.estimate <= measure.high
+            misses += [] if measure.low <= value <= measure.high else [(measure, value)]
+    assert len(misses) <= binom.isf(1e-4, sampled, delta), misses
+
+
+def top_level_pairs(result, values):
+    return [(getattr(result, name), values[name]) for name in TOP_LEVEL]
+
+
+def numbers(result):
+    """All but the record of the run."""
+    return replace(result, run=None)
