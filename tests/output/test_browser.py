@@ -41,13 +41,13 @@ def show(browser, tmp_path):
         screen = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
         browser.get((tmp_path / "report.html").as_uri())
-        is_drawn = "return document.body.dataset.drawn || !document.querySelector('.plot')"
+        is_drawn = "return document.body.dataset.drawn || !document.querySelector('.chart')"
         WebDriverWait(browser, 120, 0.1).until(lambda _: browser.execute_script(is_drawn))
         assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
         assert browser.execute_script("return performance.getEntriesByType('resource')") == []
         assert browser.execute_script("return document.documentElement.scrollWidth") <= width
         return browser.execute_script(
-            "return Object.fromEntries([...document.querySelectorAll('.plot')].map("
+            "return Object.fromEntries([...document.querySelectorAll('.chart')].map("
             "plot => [plot.id, plot.querySelectorAll('.scatterlayer :is(.point, .js-line)').length]))"
         )
 

@@ -66,10 +66,11 @@ def test_cumulative_windows_are_named_by_their_end(hostile):
 def test_many_inputs_are_abridged_but_the_vertex_table_is_named(estimate):
     edges = [{"input": f"part-{index}", "format": "parquet", "src": 1, "dst": 2} for index in range(50)]
     table = {"input": "people.csv", "format": "csv", "id": "key", "value": "city", "role": "vertices"}
-    assert rows(replace(estimate, run=replace(estimate.run, detected=(*edges, table))))[6:11] == [
+    assert rows(replace(estimate, run=replace(estimate.run, detected=(*edges, table))))[6:12] == [
         "Input part-3",
         "Read as parquet, columns 1 and 2",
         "and 46 more inputs",
+        "Rows 5,110 read; dropped 3 self-loops, 100 duplicates, 7 with a missing id",
         "Vertices people.csv",
         "Read as csv, ids in column key, groups in column city",
     ]

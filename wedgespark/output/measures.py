@@ -14,7 +14,7 @@ TITLES = {
     "triangles": "Triangles",
     "local_clustering": "Local clustering (degree 2+)",
     "local_clustering_all_vertices": "Local clustering (all vertices)",
-    "same_group_share": "Triangles inside one group",
+    "same_group_share": "Share of triangles in one group",
     "reciprocity": "Reciprocity",
 }
 SUFFIXES = {12: "T", 9: "B", 6: "M"}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from wedgespark.output.text import visible
@@ -35,23 +35,21 @@ def facts(result: Result) -> list[tuple[str, str]]:
         sizes.append(counted(result.arcs, "arc"))
     sizes += [counted(graph.wedges, "wedge"), f"largest degree {graph.max_degree:,}"]
     lines = [
-        *_inputs(result),
+        *_inputs("Input", [each for each in run.detected if each.get("role") != "vertices"]),
         ("Rows", _rows(result)),
+        *_inputs("Vertices", [each for each in run.detected if each.get("role") == "vertices"]),
         ("Graph", ", ".join(sizes)),
         ("Run", f"{run.command}, seed {run.seed}, {run.engine} engine, {run.seconds:.1f} s"),
     ]
     return [(label, visible(text)) for label, text in lines]
 
 
-def _inputs(result: Result) -> list[tuple[str, str]]:
-    inputs = result.run.detected or [{"input": name} for name in result.run.inputs]
+def _inputs(label: str, inputs: Sequence[Mapping[str, Any]]) -> list[tuple[str, str]]:
     lines = []
-    for label, is_vertex_table in [("Input", False), ("Vertices", True)]:
-        alike = [each for each in inputs if (each.get("role") == "vertices") == is_vertex_table]
-        for detected in alike[:LISTED_INPUTS]:
-            lines += [(label, str(detected.get("input", ""))), ("Read as", _reading(detected))]
-        if len(alike) > LISTED_INPUTS:
-            lines.append(("", f"and {counted(len(alike) - LISTED_INPUTS, 'more input')}"))
+    for detected in inputs[:LISTED_INPUTS]:
+        lines += [(label, str(detected.get("input", ""))), ("Read as", _reading(detected))]
+    if len(inputs) > LISTED_INPUTS:
+        lines.append(("", f"and {counted(len(inputs) - LISTED_INPUTS, 'more input')}"))
     return [(label, text) for label, text in lines if text]
 
 
