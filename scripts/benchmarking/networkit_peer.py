@@ -7,32 +7,27 @@ It is given every advantage: all cores, ids taken as vertex numbers, and no bins
 
 import json
 import sys
-import tempfile
 
 import networkit as nk
 import numpy as np
-import pyarrow as pa
 import pyarrow.parquet as pq
-from pyarrow import csv
 
 SAMPLES = 38_005
 """What wedgespark draws by default for each coefficient."""
 
 
 def load(path: str) -> tuple[nk.Graph, int]:
-    """Deduplicates with a NumPy sort, and hands the edges to NetworKit's C++ reader as text.
+    """Deduplicates with a NumPy sort, then builds the graph from arrays: the fastest way that was found.
 
-    That is the fastest way in that was found. For 4 million rows, after reading the Parquet, it took 2.4 s
-    of processor time; the sort and `GraphFromCoo` took 3.0 s, and `addEdges` and `removeMultiEdges` 3.9 s.
+    In processor time, `addEdges` and `removeMultiEdges` took a quarter longer at scale 18, and the C++ text
+    reader a third longer at scale 20.
     """
     src, dst = (column.to_numpy() for column in pq.read_table(path, columns=["src", "dst"]).columns)
-    packed = (np.minimum(src, dst) << 32 | np.maximum(src, dst))[src != dst]
+    packed = (np.minimum(src, dst) << 32 | np.maximum(src, dst))[src != dst].view(np.uint64)
     packed.sort()
     packed = packed[np.concatenate([[True], packed[1:] != packed[:-1]])]
-    edges = pa.table({"low": packed >> 32, "high": packed & 0xFFFF_FFFF})
-    with tempfile.NamedTemporaryFile() as text:
-        csv.write_csv(edges, text.name, csv.WriteOptions(include_header=False, delimiter=" "))
-        return nk.graphio.EdgeListReader(" ", 0).read(text.name), len(src)
+    low, high = packed >> np.uint64(32), packed & np.uint64(2**32 - 1)
+    return nk.GraphFromCoo((low, high), n=int(high.max()) + 1), len(src)
 
 
 def main(path: str) -> None:

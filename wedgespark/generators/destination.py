@@ -8,7 +8,7 @@ from wedgespark.cluster.filesystem import locate
 from wedgespark.errors import InputError
 
 ROWS_PER_FILE = 1 << 22
-"""What one task writes: some 30 MB of Parquet."""
+"""What one task writes: under 40 MB of Parquet for R-MAT at scale 20."""
 
 
 class Destination:
