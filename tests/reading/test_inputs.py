@@ -14,6 +14,8 @@ from wedgespark.cluster.workspace import Workspace
 from wedgespark.errors import InputError
 from wedgespark.options import ReadOptions
 from wedgespark.reading import read
+from wedgespark.reading.columns import EdgeColumns
+from wedgespark.reading.inputs import open_input
 
 PUBLISHED = [
     "CollegeMsg.txt.gz",
@@ -62,6 +64,14 @@ def test_compressed_pieces_of_one_file(load, save, tmp_path):
     save(bz2.compress(b"1,c,d\n2,d,e\n"), "all/2.bz2")
     save("", "all/3")
     assert load(tmp_path / "all").rows == Counter([("b", "a"), ("c", "b"), ("d", "c"), ("e", "d")])
+
+
+def test_a_stray_table_in_a_folder_draws_a_warning(save, tmp_path):
+    save("src,dst\n1,2\n", "all/edges.csv")
+    save("id,age\n1,40\n", "all/people.csv")
+    workspace = Workspace(None)
+    open_input(workspace, str(tmp_path / "all"), EdgeColumns({"src": None, "dst": None}), ReadOptions())
+    assert "people.csv have different columns" in workspace.warnings[0]
 
 
 def test_text_in_folders_keyed_by_an_end(load, save, tmp_path):

@@ -11,12 +11,15 @@ from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
 from wedgespark.reading.damage import is_from_spark
-from wedgespark.reading.ids import fullmatch
+from wedgespark.reading.ids import first_case, fullmatch
 
 DATE = r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})"
 CLOCK = r"[Tt ]([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,]([0-9]{1,9}))?)?"
 ZONE = r" ?(?:[Zz]|UTC|GMT|([-+][0-9]{2}(?::?[0-9]{2})?))?"
 ISO = f"{DATE}(?:{CLOCK}{ZONE})?"
+USUAL = r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]{1,6})?"
+"""The form that most programs write. It needs no rewriting, which is the slow part."""
+
 DAY_FIRST, MONTH_FIRST = "$3-$2-$1", "$3-$1-$2"
 STRFTIME = {"Y": "yyyy", "y": "yy", "m": "M", "d": "d", "H": "H", "I": "h", "M": "mm", "S": "ss", "p": "a"}
 STRFTIME |= {"f": "SSSSSS", "b": "MMM", "B": "MMMM", "z": "[XXX][XX]"}
@@ -30,7 +33,11 @@ def from_iso(text: Column) -> Column:
     # Spark's cast is lenient and falls back on the session's zone, so it gets one full form with a zone.
     spelled_out = F.regexp_replace(text, rf"\A{ISO}\z", "$1-$2-$3T$4:$5:$6.$70UTC$8")
     full = F.regexp_replace(F.regexp_replace(spelled_out, "T::", "T00:00:"), r":\.", ":00.")
-    return F.when(fullmatch(text, ISO), F.unix_micros(F.try_to_timestamp(full)))
+    usual = (fullmatch(text, USUAL), F.concat(text, F.lit("Z")))
+    zoned = first_case(
+        usual, (fullmatch(text, USUAL + "Z"), text), (fullmatch(text, ISO), full), otherwise=None
+    )
+    return F.unix_micros(F.try_to_timestamp(zoned))
 
 
 def reordered(text: Column, order: str) -> Column:

@@ -55,9 +55,9 @@ class TimeColumn:
         if self._is_number:
             number = self._value().cast("double")
             return {"earliest": F.min(number), "latest": F.max(number)}
-        form = self._form()
-        number = F.when(form == int(Form.NUMBER), self._value().cast("double"))
-        return {"forms": F.bit_or(form), "earliest": F.min(number), "latest": F.max(number)}
+        forms, text = {"forms": F.bit_or(self._form())}, self._value()
+        number = F.when(fullmatch(text, DECIMAL), text.cast("double"))
+        return forms if self._pattern else {**forms, "earliest": F.min(number), "latest": F.max(number)}
 
     def microseconds(self, workspace: Workspace, found: Mapping[str, Any]) -> Column:
         self._part.detected["time_format"], column = self._convert(workspace, found)

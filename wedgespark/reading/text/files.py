@@ -38,6 +38,10 @@ def text_parts(
         return [_empty_part(workspace, name, columns)]
 
     layouts = _reconciled([layout for _, layout in found.values()])
+    shapes = {tuple(sorted(layout.names)): file for file, layout in zip(found, layouts, strict=True)}
+    if len(shapes) > 1:
+        one, other, *_ = shapes.values()
+        workspace.warn(f"{one} and {other} have different columns. Check that both belong to {name}.")
     groups: dict[object, list[tuple[File, Storage, Layout]]] = defaultdict(list)
     for (file, (storage, _)), layout in zip(found.items(), layouts, strict=True):
         # A matrix is checked against its own size line.
