@@ -36,7 +36,7 @@ class PlainGraph:
         taken, chosen = Counter(), []
         for place in np.lexsort((hashes, owners)):
             owner = owners[place]
-            if hashes[place] <= quotas.limit[owner] and taken[owner] < quotas.count[owner]:
+            if hashes[place] <= quotas.limit[owner] and taken[owner] < quotas.size[owner]:
                 taken[owner] += 1
                 chosen.append(place)
         return Picks(owners[chosen], ids[chosen])

@@ -52,7 +52,7 @@ def test_the_finest_accuracy_on_offer_is_accepted():
 
 
 def test_a_misspelt_keyword_names_the_right_one():
-    with pytest.raises(wedgespark.InputError, match="no option 'epsilom'. Use epsilon"):
+    with pytest.raises(wedgespark.InputError, match=r"no option 'epsilom'\. Use epsilon"):
         wedgespark.estimate("x", epsilom=0.1)
 
 
@@ -91,7 +91,7 @@ def test_the_command_prints_json_alone_and_one_core_changes_nothing(spark, edges
 
 
 def test_a_failure_is_told_by_its_innermost_cause():
-    trace = "An error occurred\n: org.SparkException: Job aborted\n\tat a.b\nCaused by: java.io.IOException: lost\n\tat c"
+    trace = "Oops\n: org.SparkException: aborted\n\tat a.b\nCaused by: java.io.IOException: lost\n\tat c"
     assert (
         describe(RuntimeError(trace)).splitlines()[0]
         == "The run failed: Caused by: java.io.IOException: lost"

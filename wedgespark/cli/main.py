@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import argparse
-import json
 import sys
 import traceback
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import fields
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import wedgespark
 from wedgespark.cli.arguments import PLAN, READERS, REPORT, parse_arguments, spark_settings
 from wedgespark.cli.failures import describe
+from wedgespark.cluster.machine import tune_numpy
 from wedgespark.errors import InputError
+from wedgespark.output.document import to_json
 from wedgespark.output.progress import progress_display
+from wedgespark.output.text import visible
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
+
+SLOW_IMPORTS = ("pandas", "pyarrow.parquet", "scipy.special")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -62,6 +68,7 @@ def _run(arguments: argparse.Namespace) -> None:
 @contextmanager
 def _session(arguments: argparse.Namespace) -> Iterator[SparkSession]:
     """A session of our own, unless the platform that runs this job has already made one."""
+    tune_numpy()
     from pyspark.sql import SparkSession
 
     from wedgespark.cluster.session import start_session
@@ -72,7 +79,11 @@ def _session(arguments: argparse.Namespace) -> Iterator[SparkSession]:
         return
     if sys.stderr.isatty():
         print("Starting Spark...", end="\r", file=sys.stderr, flush=True)
-    spark = start_session(arguments.master, arguments.remote, settings, verbose=arguments.verbose)
+    # The JVM takes seconds to start, in which Python has nothing else to do.
+    with ThreadPoolExecutor(1) as background:
+        for module in SLOW_IMPORTS:
+            background.submit(import_module, module)
+        spark = start_session(arguments.master, arguments.remote, settings, verbose=arguments.verbose)
     try:
         yield spark
     finally:
@@ -81,8 +92,8 @@ def _session(arguments: argparse.Namespace) -> Iterator[SparkSession]:
 
 def _show(result: Any, as_json: bool) -> None:
     for warning in result.run.warnings if isinstance(result, wedgespark.Result) else ():
-        print(f"wedgespark: warning: {warning}", file=sys.stderr)
-    text = json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else str(result)
+        print(f"wedgespark: warning: {visible(warning)}", file=sys.stderr)
+    text = to_json(result) if as_json else f"{result}\n"
     # A pipeline's locale may be ASCII, and that should not cost it a finished run.
     encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "replace").decode(encoding), flush=True)
+    print(text.encode(encoding, "replace").decode(encoding), end="", flush=True)

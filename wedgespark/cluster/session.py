@@ -9,10 +9,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
+import pyspark
 from pyspark import SparkConf, SparkContext
 from pyspark.sql import SparkSession
 
 from wedgespark.cluster.java import ensure_java
+from wedgespark.cluster.machine import memory_bytes, tune_numpy
 from wedgespark.errors import InputError, SetupError
 
 MIB = 1 << 20
@@ -52,25 +54,39 @@ def start_session(
     is_submitted = "PYSPARK_GATEWAY_PORT" in os.environ
     if not is_submitted and not (remote or "").startswith("sc://"):
         ensure_java()
+        tune_numpy()
         if (remote or given.get("spark.master", "local")).startswith("local"):
             os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
     with nullcontext() if verbose or is_submitted else _hidden_log():
         if remote:
             return SparkSession.builder.remote(remote).config(map=dict(given)).getOrCreate()
-        if not is_submitted:
-            SparkContext._ensure_initialized(conf=SparkConf().setAll([*(_launch_settings() | given).items()]))
+        # A SparkConf sees what spark-submit and spark-defaults.conf have set only once it has a JVM.
+        launch = None if is_submitted else SparkConf().setAll([*(_launch_settings() | given).items()])
+        SparkContext._ensure_initialized(conf=launch)
         settings = SparkConf().setAll(list(given.items()))
         is_local = (settings.get("spark.master") or "local").split("[")[0] == "local"
         quiet = {} if verbose else {"spark.log.level": "OFF"}
-        for key, value in (DEFAULTS | quiet | (LOCAL_DEFAULTS if is_local else {})).items():
+        local = LOCAL_DEFAULTS | _daemon_settings() if is_local and not is_submitted else {}
+        for key, value in (DEFAULTS | quiet | local).items():
             settings.setIfMissing(key, value)
         return SparkSession.builder.config(conf=settings).getOrCreate()
+
+
+def _daemon_settings() -> dict[str, str]:
+    """Our daemon needs workers that can import this package and an unzipped PySpark, as the driver does."""
+    if os.environ.get("PYSPARK_PYTHON") != sys.executable or not Path(pyspark.__file__).is_file():
+        return {}
+    folders = [Path(pyspark.__file__).parents[1], Path(__file__).parents[2]]
+    return {
+        "spark.python.daemon.module": "wedgespark.cluster.daemon",
+        "spark.executorEnv.PYTHONPATH": os.pathsep.join(map(str, folders)),
+    }
 
 
 def _launch_settings() -> dict[str, str]:
     """Settings that the JVM needs before it starts, unless the machine's Spark configuration has them."""
     # Python workers live outside the heap, and the page cache holds the blocks, so most memory stays free.
-    heap = max(1024 * MIB, min((os.cpu_count() or 1) * 1536 * MIB, _memory_bytes() // 3))
+    heap = max(1024 * MIB, min((os.cpu_count() or 1) * 1536 * MIB, memory_bytes() // 3))
     settings = {
         "spark.app.name": "wedgespark",
         "spark.ui.showConsoleProgress": "false",
@@ -83,15 +99,6 @@ def _launch_settings() -> dict[str, str]:
     file = Path(folder, "spark-defaults.conf")
     lines = file.read_text(errors="replace").splitlines() if file.is_file() else []
     return {key: value for key, value in settings.items() if not any(line.startswith(key) for line in lines)}
-
-
-def _memory_bytes() -> int:
-    """The machine's memory, or the container's limit where that is lower."""
-    sizes = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if hasattr(os, "sysconf") else 1 << 33]
-    for limit in map(Path, ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]):
-        if limit.is_file() and limit.read_text().strip().isdigit():
-            sizes.append(int(limit.read_text()))
-    return min(sizes)
 
 
 @contextmanager

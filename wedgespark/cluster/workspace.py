@@ -54,7 +54,7 @@ class Workspace(ExitStack):
         folder = locate(scratch, self.spark) / f"wedgespark-{uuid.uuid4().hex}"
         self.callback(folder.delete)
         frame.write.parquet(folder.uri)
-        return self.spark.read.schema(frame.schema).parquet(folder.uri)
+        return self.spark.read.schema(frame.schema).parquet(folder.escaped_uri)
 
     @contextmanager
     def step(self, description: str) -> Iterator[None]:

@@ -7,6 +7,7 @@ from typing import Any
 from pyspark.sql import SparkSession
 
 from wedgespark.commands.job import Edges, Progress, start_job
+from wedgespark.errors import InputError
 from wedgespark.measures.directed import DirectedProfile, arc_count, reciprocity
 from wedgespark.options import DirectedOptions, takes
 from wedgespark.results import DirectedResult
@@ -24,6 +25,11 @@ def directed(
     samples, epsilon = chosen.accuracy()
     with start_job("directed", edges, chosen, spark, progress) as job:
         job.read(edges)
+        if job.table.partly_symmetric:
+            raise InputError(
+                "Some inputs declare themselves symmetric and some do not, so their arcs cannot be mixed. "
+                "List both directions of each mutual pair in a general file."
+            )
         classes = job.build(directed=True).census
         profile = DirectedProfile(job.sampler(), classes, samples)
         return job.finish(

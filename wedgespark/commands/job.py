@@ -117,7 +117,7 @@ def start_job(
 def _source(edges: Edges) -> DataFrame | list[str]:
     if hasattr(edges, "sparkSession"):
         return edges  # type: ignore[return-value]
-    paths = edges if isinstance(edges, list | tuple) else [edges]
+    paths: Sequence[Any] = edges if isinstance(edges, list | tuple) else [edges]
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError(
             f"The edges must be a Spark DataFrame, a path or paths, not this {type(edges).__name__}. "

@@ -42,9 +42,9 @@ class Vertices(NamedTuple):
 
 
 class Quotas(NamedTuple):
-    """For each of several sets: its `count` members with the smallest hashes, among those up to `limit`."""
+    """For each of several sets: its `size` members with the smallest hashes, among those up to `limit`."""
 
-    count: Array
+    size: Array
     limit: Array
 
 

@@ -34,7 +34,7 @@ def run_bounds(ordered: Array) -> Array:
 def places_in_runs(ordered: Array) -> Array:
     """Each element's position in its run of equal values."""
     bounds = run_bounds(ordered)
-    return np.arange(len(ordered)) - np.repeat(bounds[:-1], np.diff(bounds))
+    return np.asarray(np.arange(len(ordered)) - np.repeat(bounds[:-1], np.diff(bounds)))
 
 
 def stable_order(keys: Array) -> Array:

@@ -130,7 +130,7 @@ def neighbor_candidates(block: Arrays, left_centers: Arrays, right_centers: Arra
 
 
 def candidates(question: Arrays, asked: Array, ids: Array, hashes: Array) -> Arrays:
-    return {"owner": question["owner"][asked], "count": question["count"][asked], "id": ids, "hash": hashes}
+    return {"owner": question["owner"][asked], "size": question["size"][asked], "id": ids, "hash": hashes}
 
 
 def find_links(block: Arrays, pairs: Arrays) -> Arrays:

@@ -19,7 +19,7 @@ def read_row_groups(files: Sequence[tuple[str, list[int]]], columns: list[str]) 
 
     for path, row_groups in files:
         try:
-            with pq.ParquetFile(path, buffer_size=1 << 22) as file:
+            with pq.ParquetFile(path, buffer_size=1 << 22, page_checksum_verification=True) as file:
                 for batch in file.iter_batches(1 << 20, row_groups, columns, use_threads=False):
                     yield pa.RecordBatch.from_arrays(
                         [batch[name].cast(pa.int64()) for name in columns], ["src", "dst"]

@@ -40,7 +40,7 @@ def send_to_triples(
 
 
 def count_corners(triple: Sequence[int], blocks: Sequence[Arrays], bin_starts: Array) -> Arrays:
-    """`id`, `degree`, `triangles` and `firsts` for the corners of this triple's triangles."""
+    """`id`, `degree`, `triangles` and `firsts` for the corners of the triangles here."""
     ids, degree, arcs = _upward_arcs(blocks)
     bins = np.searchsorted(bin_starts, degree, side="right")
     triangles, firsts = np.zeros((2, len(ids)), np.int64)
@@ -49,7 +49,7 @@ def count_corners(triple: Sequence[int], blocks: Sequence[Arrays], bin_starts: A
             lower, upper = _supports(arcs[x, y], arcs[x, z], arcs[y, z], len(ids))
             for counts in (triangles, firsts):
                 np.add.at(counts, arcs[x, y] >> 32, lower)
-            # Bins follow the degree order, so a corner is its bin's first unless the one below shares the bin.
+            # Bins follow the degree order, so a corner is its bin's first unless the one below shares it.
             for words, support in ((arcs[x, y], lower), (arcs[y, z], upper)):
                 below, corner = words >> 32, words & LOW_HALF
                 np.add.at(triangles, corner, support)

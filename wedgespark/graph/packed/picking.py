@@ -24,7 +24,7 @@ def pick(
     asked: DataFrame, candidates_in: Callable[..., Iterable[Arrays]], quotas: Quotas, sources: int
 ) -> Picks:
     """`candidates_in` takes a parcel's arrays and its questions. `sources` is about how many tasks run it."""
-    reducers = routes(len(quotas.count) // OWNERS_PER_TASK + 1 if sources > FEW_SOURCES else 1)
+    reducers = routes(len(quotas.size) // OWNERS_PER_TASK + 1 if sources > FEW_SOURCES else 1)
 
     def send(parcel: Parcel, *questions: Arrays) -> Iterator[Parcel]:
         best = _best(list(candidates_in(parcel.arrays, *questions)))
@@ -41,6 +41,6 @@ def pick(
 
 
 def _best(parts: Sequence[Arrays]) -> Arrays:
-    columns = {name: joined(parts, name) for name in ("owner", "hash", "count", "id")}
-    chosen = smallest(columns["owner"], columns["hash"], columns["count"])
+    columns = {name: joined(parts, name) for name in ("owner", "hash", "size", "id")}
+    chosen = smallest(columns["owner"], columns["hash"], columns["size"])
     return {name: narrowed(values[chosen]) for name, values in columns.items()}

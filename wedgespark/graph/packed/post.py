@@ -26,7 +26,7 @@ from wedgespark.graph.packed.parcels import (
 )
 
 # Task code travels with the task, so executors need NumPy and PyArrow but not this package.
-cloudpickle.register_pickle_by_value(importlib.import_module("wedgespark.graph"))
+cloudpickle.register_pickle_by_value(importlib.import_module("wedgespark.graph"))  # type: ignore[no-untyped-call]
 
 Batches = Iterable[pa.RecordBatch]
 

@@ -125,8 +125,8 @@ class SqlGraph:
         # The filter comes before the shuffle, so a hub sends about as many neighbors as were asked for.
         candidates = members.withColumn("hash", order).where(F.col("hash") <= F.col("limit"))
         place = F.row_number().over(Window.partitionBy("owner").orderBy("hash", name))
-        ranked = candidates.select("owner", "count", F.col(name).alias("pick"), place.alias("place"))
-        table = to_table(ranked.where(F.col("place") <= F.col("count")).drop("count"))
+        ranked = candidates.select("owner", "size", F.col(name).alias("pick"), place.alias("place"))
+        table = to_table(ranked.where(F.col("place") <= F.col("size")).drop("size"))
         owners, ids, places = (column.to_numpy() for column in table.columns)
         in_order = np.lexsort((places, owners))
         return Picks(owners[in_order], ids[in_order])
