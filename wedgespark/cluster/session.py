@@ -22,12 +22,30 @@ MIB = 1 << 20
 DEFAULTS = {
     # The packed engine hands whole columns to NumPy; Spark's default batch is 10,000 rows.
     "spark.sql.execution.arrow.maxRecordsPerBatch": "131072",
+    # Otherwise each call on a column makes several more to the JVM, to record its line of Python.
+    "spark.python.sql.dataFrameDebugging.enabled": "false",
 }
 LOCAL_DEFAULTS = {
     "spark.ui.enabled": "false",
     # A laptop's own host name often leads nowhere, on a VPN for one.
     "spark.driver.host": "127.0.0.1",
+    # These spare a network and guard against lost executors. One process has neither.
+    "spark.shuffle.compress": "false",
+    "spark.broadcast.compress": "false",
+    "spark.shuffle.checksum.enabled": "false",
+    "spark.sql.shuffle.orderIndependentChecksum.enabled": "false",
+    "spark.sql.shuffle.orderIndependentChecksum.enableFullRetryOnMismatch": "false",
 }
+JAVA_OPTIONS = (
+    "-XX:+UseParallelGC",
+    "-XX:+IgnoreUnrecognizedVMOptions",
+    "-XX:+UseTransparentHugePages",
+    # At Java's thresholds, compiling Spark's planner costs more than it saves. Loops over rows pass these.
+    "-XX:Tier4InvocationThreshold=200000",
+    "-XX:Tier4MinInvocationThreshold=50000",
+    "-XX:Tier4CompileThreshold=600000",
+    "-XX:Tier4BackEdgeThreshold=1500000",
+)
 
 
 def session_for(source: object, spark: SparkSession | None) -> SparkSession:
@@ -91,7 +109,7 @@ def _launch_settings() -> dict[str, str]:
         "spark.app.name": "wedgespark",
         "spark.ui.showConsoleProgress": "false",
         "spark.driver.memory": f"{heap // MIB}m",
-        "spark.driver.extraJavaOptions": "-XX:+UseParallelGC",
+        "spark.driver.extraJavaOptions": " ".join(JAVA_OPTIONS),
     }
     folder = os.environ.get("SPARK_CONF_DIR") or os.path.join(
         os.environ.get("SPARK_HOME", os.devnull), "conf"
