@@ -16,12 +16,16 @@ def spark(tmp_path_factory):
     """Classic Spark, or Spark Connect when WEDGESPARK_TEST_CONNECT is set."""
     from pyspark.sql import SparkSession
 
+    from wedgespark.cluster.session import daemon_settings
+
     os.environ["PYSPARK_PYTHON"] = sys.executable
     os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
     builder = (
         SparkSession.builder.config("spark.sql.shuffle.partitions", "2")
         .config("spark.ui.enabled", "false")
         .config("spark.ui.showConsoleProgress", "false")
+        .config("spark.python.sql.dataFrameDebugging.enabled", "false")
+        .config(map=daemon_settings())
         .config("spark.driver.memory", "2g")
         .config(
             "spark.driver.extraJavaOptions",

@@ -83,3 +83,11 @@ def test_a_symmetric_file_holds_mutual_arcs(spark, engine, tmp_path):
     result = wedgespark.directed(path, spark=spark, engine=engine)
     assert (result.graph.vertices, result.arcs, result.reciprocity) == (5, 6, 1)
     truth.assert_exact(result.directed_triangles["300"], 1)
+
+
+def test_arcs_are_not_mixed_with_a_symmetric_file(spark, tmp_path):
+    paths = [tmp_path / "symmetric.mtx", tmp_path / "general.mtx"]
+    for path, entry in zip(paths, ("2 1", "3 1"), strict=True):
+        path.write_text(f"%%MatrixMarket matrix coordinate pattern {path.stem}\n3 3 1\n{entry}\n")
+    with pytest.raises(wedgespark.InputError, match="symmetric and some do not"):
+        wedgespark.directed(paths, spark=spark)

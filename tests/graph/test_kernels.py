@@ -14,7 +14,7 @@ from tests import truth
 from tests.plain_graph import PlainGraph
 from wedgespark.graph.packed import enumeration
 from wedgespark.graph.packed.blocks import build_block, sides
-from wedgespark.graph.packed.chunks import cut
+from wedgespark.graph.packed.chunks import chunks, cut
 from wedgespark.graph.packed.grid import Grid, fields, routes
 from wedgespark.graph.packed.parcels import Parcel, unwrap, wrap
 from wedgespark.graph.packed.ranking import with_degrees
@@ -45,11 +45,11 @@ edge_lists = id_pools.flatmap(
 def blocks_of(edges, stripes, directed=False):
     grid = Grid(np.array([stripes]), np.array([1]), routes(2), routes(2))
     pieces = {}
-    for chunk in (edges[::2], edges[1::2]):
-        table = pa.table(
-            [pa.array([edge[end] for edge in chunk], pa.int64()) for end in (0, 1)], ["src", "dst"]
-        )
-        for piece, _ in unwrap(wrap(cut(table, grid, directed=directed, cumulative=False))):
+    for some in filter(None, (edges[::2], edges[1::2])):
+        table = pa.table([pa.array(ends, pa.int64()) for ends in zip(*some, strict=True)], ["src", "dst"])
+        # Batches this small are each narrowed to a type of their own.
+        (chunk,) = chunks(table.to_batches(max_chunksize=2))
+        for piece, _ in unwrap(wrap(cut(chunk, grid, directed=directed, cumulative=False))):
             pieces.setdefault(fields(piece.address)[1:], []).append(piece.arrays)
     return {cell: build_block(parts) for cell, parts in pieces.items()}
 

@@ -22,6 +22,8 @@ MIB = 1 << 20
 DEFAULTS = {
     # The packed engine hands whole columns to NumPy; Spark's default batch is 10,000 rows.
     "spark.sql.execution.arrow.maxRecordsPerBatch": "131072",
+    # A block then travels alone, and Python works on it while the JVM fetches the next.
+    "spark.sql.execution.arrow.maxBytesPerBatch": str(4 * MIB),
     # Otherwise each call on a column makes several more to the JVM, to record its line of Python.
     "spark.python.sql.dataFrameDebugging.enabled": "false",
 }
@@ -40,6 +42,9 @@ JAVA_OPTIONS = (
     "-XX:+UseParallelGC",
     "-XX:+IgnoreUnrecognizedVMOptions",
     "-XX:+UseTransparentHugePages",
+    # Growing the heap and the class space step by step costs full collections.
+    "-XX:InitialRAMPercentage=100",
+    "-XX:MetaspaceSize=256m",
     # At Java's thresholds, compiling Spark's planner costs more than it saves. Loops over rows pass these.
     "-XX:Tier4InvocationThreshold=200000",
     "-XX:Tier4MinInvocationThreshold=50000",
@@ -84,15 +89,16 @@ def start_session(
         settings = SparkConf().setAll(list(given.items()))
         is_local = (settings.get("spark.master") or "local").split("[")[0] == "local"
         quiet = {} if verbose else {"spark.log.level": "OFF"}
-        local = LOCAL_DEFAULTS | _daemon_settings() if is_local and not is_submitted else {}
+        local = LOCAL_DEFAULTS | daemon_settings() if is_local and not is_submitted else {}
         for key, value in (DEFAULTS | quiet | local).items():
             settings.setIfMissing(key, value)
         return SparkSession.builder.config(conf=settings).getOrCreate()
 
 
-def _daemon_settings() -> dict[str, str]:
+def daemon_settings() -> dict[str, str]:
     """Our daemon needs workers that can import this package and an unzipped PySpark, as the driver does."""
-    if os.environ.get("PYSPARK_PYTHON") != sys.executable or not Path(pyspark.__file__).is_file():
+    has_our_python = os.environ.get("PYSPARK_PYTHON") == sys.executable
+    if sys.platform != "linux" or not has_our_python or not Path(pyspark.__file__).is_file():
         return {}
     folders = [Path(pyspark.__file__).parents[1], Path(__file__).parents[2]]
     return {
@@ -108,6 +114,8 @@ def _launch_settings() -> dict[str, str]:
     settings = {
         "spark.app.name": "wedgespark",
         "spark.ui.showConsoleProgress": "false",
+        # Blocks are packed already. PySpark turns this on in every SparkConf that lacks it.
+        "spark.rdd.compress": "false",
         "spark.driver.memory": f"{heap // MIB}m",
         "spark.driver.extraJavaOptions": " ".join(JAVA_OPTIONS),
     }

@@ -32,6 +32,15 @@ def to_table(frame: DataFrame) -> pa.Table:
     return pa.Table.from_batches(batches) if batches else to_arrow_schema(frame.schema).empty_table()
 
 
+def in_fewer_tasks(frame: DataFrame, partitions: int, per_task: int) -> DataFrame:
+    """Gives each task up to `per_task` of the frame's partitions, as long as no core is left idle."""
+    # Spark 3.5 would put them all in one Arrow batch, and Spark Connect does not tell its cores.
+    if not SPEAKS_ARROW or is_connect(frame.sparkSession):
+        return frame
+    cores = core_count(frame.sparkSession)
+    return frame.coalesce(cores * -(-partitions // (cores * per_task)))
+
+
 def core_count(spark: SparkSession) -> int:
     """How many tasks run at once. Spark Connect does not tell, so there it is a guess."""
     return 8 if is_connect(spark) else spark.sparkContext.defaultParallelism

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -13,14 +14,22 @@ from wedgespark.graph.packed.parcels import Parcel, narrowed
 from wedgespark.graph.sorting import groups, slices, stable_order
 
 
+class Chunk(NamedTuple):
+    columns: list[Array]
+    null_rows: int
+    """How many rows were left out for a missing value."""
+
+
 def read_row_groups(files: Sequence[tuple[str, list[int]]], columns: list[str]) -> Iterator[pa.RecordBatch]:
     """Reading here skips the JVM, which would turn the columns into rows and back."""
     import pyarrow.parquet as pq
 
     for path, row_groups in files:
         try:
-            with pq.ParquetFile(path, buffer_size=1 << 22, page_checksum_verification=True) as file:
-                for batch in file.iter_batches(1 << 20, row_groups, columns, use_threads=False):
+            with pq.ParquetFile(
+                path, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True
+            ) as file:
+                for batch in file.iter_batches(1 << 17, row_groups, columns, use_threads=False):
                     yield pa.RecordBatch.from_arrays(
                         [batch[name].cast(pa.int64()) for name in columns], ["src", "dst"]
                     )
@@ -28,26 +37,32 @@ def read_row_groups(files: Sequence[tuple[str, list[int]]], columns: list[str]) 
             raise OSError(f"WEDGESPARK_UNREADABLE{path}: {failure}") from None
 
 
-def chunks(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
-    waiting: list[pa.RecordBatch] = []
+def chunks(batches: Iterable[pa.RecordBatch]) -> Iterator[Chunk]:
+    waiting: list[list[Array]] = []
     rows = 0
     for batch in batches:
-        waiting.append(batch)
+        whole = batch.drop_null() if any(column.null_count for column in batch.columns) else batch
+        # Narrowed at once, while the batch is in the CPU's cache.
+        waiting.append([narrowed(column.to_numpy()) for column in whole.columns])
         rows += len(batch)
         if rows >= BLOCK_ROWS:
-            yield pa.Table.from_batches(waiting)
+            yield _chunk(waiting, rows)
             waiting, rows = [], 0
     if rows:
-        yield pa.Table.from_batches(waiting)
+        yield _chunk(waiting, rows)
 
 
-def cut(chunk: pa.Table, grid: Grid, *, directed: bool, cumulative: bool) -> Iterator[Parcel]:
+def _chunk(batches: list[list[Array]], rows: int) -> Chunk:
+    columns = [np.concatenate(parts) for parts in zip(*batches, strict=True)]
+    return Chunk(columns, rows - len(columns[0]))
+
+
+def cut(chunk: Chunk, grid: Grid, *, directed: bool, cumulative: bool) -> Iterator[Parcel]:
     """Sends each row of `src`, `dst` and perhaps `window` (0 for none) to its block in each of its layers."""
-    whole = chunk.drop_null() if any(column.null_count for column in chunk.columns) else chunk
-    src, dst, *window = (column.to_numpy() for column in whole.columns)
+    src, dst, *window = chunk.columns
     first, *others = _pieces(src, dst, 0, grid, directed)
     # This count rides along to the driver, so that the input is read once.
-    first.arrays["null_rows"] = np.array([len(chunk) - len(whole)])
+    first.arrays["null_rows"] = np.array([chunk.null_rows])
     yield from (first, *others)
     if window:
         order = stable_order(window[0])
@@ -58,7 +73,6 @@ def cut(chunk: pa.Table, grid: Grid, *, directed: bool, cumulative: bool) -> Ite
 
 
 def _pieces(src: Array, dst: Array, layer: int, grid: Grid, directed: bool) -> Iterator[Parcel]:
-    src, dst = narrowed(src), narrowed(dst)
     stripes = int(grid.stripes[layer])
     left, right = np.empty((2, len(src)), np.result_type(src, dst))
     is_reversed = np.empty(len(src), bool)

@@ -9,7 +9,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from wedgespark.cluster.versions import core_count, to_frame
+from wedgespark.cluster.versions import core_count, in_fewer_tasks, to_frame
 from wedgespark.cluster.workspace import Workspace
 from wedgespark.graph.census import IN, MUTUAL, OUT, Array, Census
 from wedgespark.graph.hashing import xxhash64
@@ -36,6 +36,9 @@ from wedgespark.graph.seam import Blueprint, Picks, Quotas, RowCounts, Salt, Thi
 from wedgespark.graph.sorting import groups
 from wedgespark.reading.edge_table import EdgeTable
 
+BLOCKS_PER_TASK = 8
+"""In every task the JVM allocates several buffers of a block's size, which further blocks reuse."""
+
 
 class PackedGraph:
     engine = "packed"
@@ -50,7 +53,7 @@ class PackedGraph:
         names: DataFrame | None = None,
     ) -> None:
         self._workspace, self._grid, self._names = workspace, grid, names
-        self._blocks = workspace.keep(blocks)
+        self._kept_blocks = workspace.keep(blocks)
         tallies = each(self._blocks, lambda block: send_degrees(block, kinds, grid))
         if labels is not None:
             keyed = labels.select(key("id", names is not None).alias("id"), "label")
@@ -73,6 +76,10 @@ class PackedGraph:
         kinds = (OUT, IN, MUTUAL) if blueprint.directed else (MUTUAL,)
         blocks = load_blocks(workspace.spark, table, blueprint, grid)
         return cls(workspace, grid, blocks, kinds, blueprint.labels, names)
+
+    @property
+    def _blocks(self) -> DataFrame:
+        return in_fewer_tasks(self._kept_blocks, len(self._grid.block_routes), BLOCKS_PER_TASK)
 
     def centers(self, classes: Census, quotas: Quotas, salt: Salt) -> Picks:
         questions = _file_under(classes.layer, traits=classes.traits, **quotas._asdict())
@@ -132,7 +139,7 @@ class PackedGraph:
         """Layer 0's blocks, each in one partition with the degrees of its two stripes."""
         grid, is_whole_graph = self._grid, address_field(0) == 0
         degrees = each(self._shards.where(is_whole_graph), lambda shard: send_to_blocks(shard, grid))
-        return shuffle(self._blocks.where(is_whole_graph).union(degrees), grid.block_routes)
+        return shuffle(self._kept_blocks.where(is_whole_graph).union(degrees), grid.block_routes)
 
 
 def _file_under(keys: Array, sort_by: Array | None = None, /, **columns: Array) -> dict[int, Arrays]:
@@ -147,6 +154,4 @@ def _file_under(keys: Array, sort_by: Array | None = None, /, **columns: Array) 
 
 def _send_labels(batches: Batches, grid: Grid) -> Iterator[Parcel]:
     for chunk in chunks(batches):
-        yield from send_to_shards(
-            {name: narrowed(chunk[name].to_numpy()) for name in ("id", "label")}, 0, grid
-        )
+        yield from send_to_shards(dict(zip(("id", "label"), chunk.columns, strict=True)), 0, grid)
