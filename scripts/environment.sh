@@ -24,7 +24,7 @@ install_into() {
     "$python" -m venv --clear "$venv"
   fi
   echo "Installing into $venv. The first time, this downloads Spark and takes a few minutes."
-  local pip=("$venv/bin/python" -m pip install --quiet --disable-pip-version-check)
+  local pip=("$venv/bin/python" -m pip install --quiet --no-compile --disable-pip-version-check)
   (cd "$root" && "${pip[@]}" --editable ".${extras:+[$extras]}" "$@")
   java=$("$venv/bin/python" -I -c '
 from wedgespark.cluster.java import SetupError, ensure_java, supported_java

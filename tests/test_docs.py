@@ -26,9 +26,21 @@ def examples(page):
             )
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
-def test_examples_run(page, spark, tmp_path, monkeypatch):
+@pytest.fixture
+def in_empty_folder(spark, tmp_path, monkeypatch):
+    """Moves Python and the running JVM there."""
     monkeypatch.chdir(tmp_path)
+    hadoop = spark._jvm.org.apache.hadoop.fs
+    files = hadoop.FileSystem.getLocal(spark._jsc.hadoopConfiguration())
+    earlier = files.getWorkingDirectory()
+    files.setWorkingDirectory(hadoop.Path(str(tmp_path)))
+    yield
+    files.setWorkingDirectory(earlier)
+
+
+@pytest.mark.usefixtures("in_empty_folder")
+@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
+def test_examples_run(page, spark):
     Path("edges.csv").write_text("src,dst\n" + "".join(f"{u},{v}\n" for u, v in skewed(40).edges))
     names = {"spark": spark}
     for example in examples(page):

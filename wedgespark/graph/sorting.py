@@ -1,4 +1,4 @@
-"""Grouping and searching by sorting, which NumPy does faster than hashing."""
+"""Grouping, numbering and searching arrays of whole numbers."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
+import pyarrow as pa
 
 from wedgespark.graph.census import Array
 
@@ -56,7 +57,31 @@ def _fit_with_positions(keys: Array) -> bool:
 
 def number(keys: Array) -> tuple[Array, Array]:
     """The distinct keys in order, and each key's position among them."""
-    order = stable_order(keys) if _fit_with_positions(keys) else np.argsort(keys)
+    if len(keys) and int(keys.max()) - int(keys.min()) < 2 * len(keys):
+        return _number_by_table(keys)
+    if _fit_with_positions(keys):
+        return _number_in_order(keys, stable_order(keys))
+    # Wide keys sort slowly, so hashing first leaves only the distinct ones to sort.
+    encoded = pa.array(keys).dictionary_encode()
+    distinct = encoded.dictionary.to_numpy()
+    distinct, places = _number_in_order(distinct, np.argsort(distinct))
+    return distinct, places[encoded.indices.to_numpy()]
+
+
+def _number_by_table(keys: Array) -> tuple[Array, Array]:
+    low = int(keys.min())
+    codes = np.subtract(keys, low, dtype=np.int64)
+    is_present = np.zeros(int(codes.max()) + 1, bool)
+    is_present[codes] = True
+    present = np.flatnonzero(is_present)
+    place_of = np.empty(len(is_present), np.min_scalar_type(len(present)))
+    place_of[present] = np.arange(len(present))
+    for part in slices(len(codes)):
+        codes[part] = place_of.take(codes[part])
+    return (present + low).astype(keys.dtype), codes
+
+
+def _number_in_order(keys: Array, order: Array) -> tuple[Array, Array]:
     ordered = keys[order]
     flags = run_flags(ordered)
     codes = np.empty(len(keys), np.int64)

@@ -11,15 +11,14 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from wedgespark.graph.census import IN, MUTUAL, OUT, Array
 from wedgespark.graph.hashing import xxhash64
 from wedgespark.graph.packed.parcels import Arrays, joined, narrowed
-from wedgespark.graph.sorting import find, groups, run_bounds, run_flags, slices
+from wedgespark.graph.sorting import find, groups, number, run_bounds, run_flags, slices
 
-CODE = (1 << 30) - 1
-"""An edge is sorted as one word: a code for one end, a code for the other, and two bits of link."""
+LARGEST_ROW_CODE = (1 << 31) - 1
+"""An edge is sorted as one word: a code for its row, 30 bits of column, and two bits of link."""
 
 REVERSED = np.array([0, IN, OUT, MUTUAL], np.uint8)
 
@@ -47,7 +46,7 @@ def sides(block: Arrays) -> tuple[Side, Side]:
 
 
 def build_block(pieces: Sequence[Arrays]) -> Arrays:
-    """Drops loops and repeats with two sorts: by column to number the columns, then by row."""
+    """Drops loops and repeats with one sort."""
     left, right, links = (joined(pieces, name) for name in ("left", "right", "link"))
     is_loop = left == right
     rows, loops = len(left), left[is_loop]
@@ -55,12 +54,9 @@ def build_block(pieces: Sequence[Arrays]) -> Arrays:
     if len(loops):
         is_edge = ~is_loop
         left, right, links = left[is_edge], right[is_edge], links[is_edge] if directed else links
-    (left, left_ids), (words, right_ids) = _codes(left), _codes(right)
-    words <<= 32
-    left <<= 2
-    words |= left
-    if directed:
-        words |= links
+    (words, left_ids), (right_ids, columns) = _row_codes(left), number(right)
+    for part in slices(len(words)):
+        words[part] = words[part] << 32 | columns[part] << 2 | (links[part] if directed else 0)
     words.sort()
     if directed:
         bounds = run_bounds(words >> 2)
@@ -69,36 +65,27 @@ def build_block(pieces: Sequence[Arrays]) -> Arrays:
     else:
         words = words[run_flags(words)]
 
-    columns = words >> 32
-    is_new_column = run_flags(columns)
-    block = {"right": right_ids(columns[is_new_column]), "loners": np.unique(loops)}
-    columns = np.cumsum(is_new_column, out=columns)
-    for part in slices(len(words)):
-        words[part] = (words[part] >> 2 & CODE) << 32 | (columns[part] - 1) << 2 | words[part] & 3
-    words.sort()
     bounds = run_bounds(words >> 32)
-    block |= {
+    block = {
         "left": left_ids(words[bounds[:-1]] >> 32),
+        "right": right_ids,
         "runs": np.diff(bounds),
         "partner": words.astype(np.uint32) >> 2,
+        "loners": np.unique(loops),
+        "row_counts": np.array([rows, len(loops), joined(pieces, "null_rows").sum()]),
     }
     if directed:
         block["link"] = words & 3
-    block["row_counts"] = np.array([rows, len(loops), joined(pieces, "null_rows").sum()])
     return {name: narrowed(values) for name, values in block.items()}
 
 
-def _codes(ids: Array) -> tuple[Array, Callable[[Array], Array]]:
+def _row_codes(ids: Array) -> tuple[Array, Callable[[Array], Array]]:
     """Small whole numbers in the order of the ids, and the way back."""
     low = int(ids.min()) if len(ids) else 0
-    if int(ids.max(initial=low)) - low <= CODE:
+    if int(ids.max(initial=low)) - low <= LARGEST_ROW_CODE:
         return np.subtract(ids, low, dtype=np.int64), lambda codes: codes + low
-    encoded = pa.array(ids).dictionary_encode()
-    distinct = encoded.dictionary.to_numpy()
-    order = np.argsort(distinct)
-    places = np.empty_like(order)
-    places[order] = np.arange(len(order))
-    return places[encoded.indices.to_numpy()], distinct[order].take
+    distinct, codes = number(ids)
+    return codes, distinct.take
 
 
 def partial_degrees(block: Arrays, kinds: Sequence[int]) -> Iterator[Arrays]:
