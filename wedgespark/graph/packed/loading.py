@@ -20,6 +20,9 @@ from wedgespark.graph.packed.post import Batches, gather, produce, shuffle
 from wedgespark.graph.seam import Blueprint
 from wedgespark.reading.edge_table import EdgeTable, RowGroup
 
+CHUNKS_PER_TASK = 4
+"""A task holds one chunk at a time, so more chunks only spread its fixed cost."""
+
 
 def load_blocks(spark: SparkSession, table: EdgeTable, blueprint: Blueprint, grid: Grid) -> DataFrame:
     directed = blueprint.directed and not table.symmetric
@@ -31,7 +34,7 @@ def load_blocks(spark: SparkSession, table: EdgeTable, blueprint: Blueprint, gri
                 yield piece._replace(arrays=build_block([piece.arrays])) if simple else piece
 
     cores = core_count(spark)
-    waves = table.size // (cores * BLOCK_ROWS) + 1
+    waves = max(1, -(-table.size // (cores * CHUNKS_PER_TASK * BLOCK_ROWS)))
     tasks = min(cores * waves, table.size // SMALLEST_BLOCK_ROWS + 1)
     if table.parquet is None or blueprint.layers.rows:
         columns = [key(end, table.string_ids).alias(end) for end in ("src", "dst")]
