@@ -17,6 +17,7 @@ from wedgespark.graph.keys import key
 from wedgespark.graph.packed.blocks import REVERSED, find_links, neighbor_candidates
 from wedgespark.graph.packed.chunks import chunks
 from wedgespark.graph.packed.corners import corner_rows, vertex_rows
+from wedgespark.graph.packed.counting import count
 from wedgespark.graph.packed.grid import FIELD_BITS, Grid, address, fields
 from wedgespark.graph.packed.loading import load_blocks
 from wedgespark.graph.packed.parcels import Arrays, Parcel, joined, narrowed
@@ -27,12 +28,11 @@ from wedgespark.graph.packed.shards import (
     build_shard,
     center_candidates,
     find_traits,
-    histogram,
     send_degrees,
     send_to_shards,
 )
 from wedgespark.graph.packed.strings import dictionary
-from wedgespark.graph.seam import Blueprint, Picks, Quotas, RowCounts, Salt, Thinning, Vertices
+from wedgespark.graph.seam import Blueprint, Picks, Quotas, Salt, Thinning, Vertices
 from wedgespark.graph.sorting import groups
 from wedgespark.reading.edge_table import EdgeTable
 
@@ -63,10 +63,7 @@ class PackedGraph:
             lambda shard, parts: [build_shard(fields(shard)[0], parts, kinds)],
         )
         self._shards = workspace.keep(shards)
-        counted = answers(self._shards, histogram)
-        self.census = Census.of(kinds, joined(counted, "traits"), joined(counted, "vertices"))
-        whole_rows, loops, nulls = joined(counted, "row_counts").reshape(-1, 3).sum(axis=0).tolist()
-        self.rows = RowCounts(whole_rows + nulls, loops, nulls)
+        self.census, self.rows = count(self._shards, kinds, len(grid.shard_routes))
 
     @classmethod
     def build(cls, workspace: Workspace, table: EdgeTable, blueprint: Blueprint) -> PackedGraph:
