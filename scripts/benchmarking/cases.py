@@ -85,8 +85,8 @@ CASES: dict[str, list[Figure]] = {
     "networkit": [ratio("networkit:rmat22", "estimate:rmat22", at_least=2)],
     "graphx": [ratio("graphx:rmat20", "estimate:rmat20", at_least=12)],
     "graphframes": [
-        ratio("graphframes:rmat17", "cluster:rmat17", at_least=10),
-        ratio("graphframes:rmat17", "cluster-per-vertex:rmat17", at_least=4),
+        ratio("graphframes:rmat18", "cluster:rmat18", at_least=10),
+        ratio("graphframes:rmat18", "cluster-per-vertex:rmat18", at_least=4),
     ],
     "exact": [ratio("graphx:rmat18", "exact:rmat18", at_least=2)],
     "tables": [

@@ -183,7 +183,7 @@ def kronecker(build: Build, halvings: int = 0) -> None:
 
 
 DATASETS = {
-    **{f"rmat{scale}": plain(scale) for scale in (17, 18, 20, 22, 24)},
+    **{f"rmat{scale}": plain(scale) for scale in (18, 20, 22, 24)},
     "wide22": Dataset("rmat22", wide_ids),
     "strings22": Dataset("rmat22", string_ids),
     "onefile22": Dataset("rmat22", one_file),
