@@ -91,7 +91,17 @@ def workspace(spark):
 
 
 @pytest.fixture
-def small_blocks(monkeypatch):
+def distributed(monkeypatch):
+    """For tests of the distributed path. A small graph would stay on the driver, and pass them in silence."""
+
+    def refuse():
+        pytest.fail('This tests the distributed path, so it must say engine="packed".')
+
+    monkeypatch.setattr("wedgespark.graph.build.DriverTransport", refuse)
+
+
+@pytest.fixture
+def small_blocks(monkeypatch, distributed):
     """Cuts a graph of about a thousand rows as the packed engine cuts a huge one: in stripes and shards."""
     monkeypatch.setattr("wedgespark.graph.packed.grid.BLOCK_ROWS", 300)
     monkeypatch.setattr("wedgespark.graph.packed.messages.SMALLEST_FILE_BYTES", 100)

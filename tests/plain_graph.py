@@ -134,6 +134,7 @@ def in_place_of_spark(monkeypatch, edges, labels=None, **known):
 
     def build(workspace, table, spec, engine):
         graph = PlainGraph(edges, spec.directed, labels)
+        graph.transport = "spark"
         graph.engine, graph.rows = "plain", RowCounts(len(edges), sum(u == v for u, v in edges), 0)
         return graph
 

@@ -1,5 +1,7 @@
 """True values from NetworkX, small graphs to take them on, and the judging of intervals."""
 
+import uuid
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import combinations
 from math import comb
@@ -16,6 +18,8 @@ from wedgespark.spark.versions import to_frame, to_table
 from wedgespark.spark.workspace import Workspace
 
 ENGINES = ["packed", "sql"]
+"""Those that distribute. `auto` leaves the graphs of these tests on the driver."""
+
 TOP_LEVEL = ["global_clustering", "triangles", "local_clustering", "local_clustering_all_vertices"]
 
 
@@ -32,6 +36,19 @@ def on_engine(workspace: Workspace, edges, engine, **spec):
     edges = list(edges)
     table = EdgeTable([Feed(lambda: frame(workspace.spark, edges))], len(edges), isinstance(edges[0][0], str))
     return build_graph(workspace, table, GraphSpec(**spec), engine)
+
+
+@contextmanager
+def counted_jobs(spark):
+    """Yields a list, which then gains the jobs that the block has run."""
+    context, group, jobs = spark.sparkContext, uuid.uuid4().hex, []
+    context.setLocalProperty("spark.jobGroup.id", group)
+    try:
+        yield jobs
+    finally:
+        context.setLocalProperty("spark.jobGroup.id", None)
+    context._jsc.sc().listenerBus().waitUntilEmpty()
+    jobs += context.statusTracker().getJobIdsForGroup(group)
 
 
 def simple(edges):

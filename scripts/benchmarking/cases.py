@@ -50,6 +50,20 @@ def in_one_session(label: str, contender: str, step: str, other: str, *, at_most
     )
 
 
+def step_over_base(contender: str, step: str, at_most: float) -> Figure:
+    return Figure(
+        f"{contender} / base-{contender}, {step}",
+        (contender, f"base-{contender}"),
+        lambda ours, base: ours.answer["seconds"][step] / base.answer["seconds"][step],
+        at_most=at_most,
+    )
+
+
+def driver_memory(contender: str) -> Figure:
+    label = f"{contender}, the driver's Python in GiB"
+    return Figure(label, (contender,), lambda run: run.driver_bytes / GIB, at_most=1, over_rounds=max)
+
+
 def peak_memory(contender: str, at_most: float) -> Figure:
     label = f"{contender}, peak GiB"
     return Figure(label, (contender,), lambda run: run.peak_bytes / GIB, at_most=at_most, over_rounds=max)
@@ -132,7 +146,23 @@ CASES: dict[str, list[Figure]] = {
         ratio("assume-simple:simple22", "floor:rmat22", at_most=2.2),
         ratio("assume-simple:simple22", "floor:simple22"),
     ],
-    "facebook": [over_floor("facebook", 1.5)],
+    "facebook": [
+        over_floor("facebook", 1.25),
+        ratio("estimate:facebook-gzip", "floor:facebook", at_most=1.25),
+    ],
+    "notebook": [
+        step_over_base(f"warm:{dataset}", step, at_most)
+        for dataset, at_most in (("facebook", 0.35), ("slashdot", 0.5))
+        for step in ("estimate", "exact")
+    ],
+    "pandas": [
+        in_one_session("pandas / its Parquet file", "pandas:rows10m", "pandas", "parquet", at_most=1.3)
+    ],
+    "driver-limit": [
+        driver_memory(f"{program}:{dataset}")
+        for dataset in ("matching", "matching-strings", "rmat17")
+        for program in ("estimate", "per-edge")
+    ],
     "growth": [
         Figure(
             "time above the floor, rmat24 / rmat20",

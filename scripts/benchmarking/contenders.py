@@ -34,8 +34,8 @@ def wedgespark(command: str, *options: str) -> Program:
     return program
 
 
-def spark_script(script: str) -> Program:
-    return lambda folder, settings: [sys.executable, str(HERE / script), str(folder / "edges"), *settings]
+def spark_script(script: str, *options: str) -> Program:
+    return lambda folder, settings: [*peer(script, *options)(folder, ()), *settings]
 
 
 def peer(script: str, *options: str) -> Program:
@@ -112,6 +112,8 @@ PROGRAMS: dict[str, Program] = {
     "windows": wedgespark("estimate", "--time", "time", "--window", "7d"),
     "paper": wedgespark("estimate", "--samples", "38005"),
     "second-call": spark_script("second_call.py"),
+    "warm": spark_script("warm_session.py", "commands"),
+    "pandas": spark_script("warm_session.py", "pandas"),
     "attach": spark_script("attach.py"),
     "gunzip": gunzip,
     "cluster-floor": submitted(HERE / "floor.py"),

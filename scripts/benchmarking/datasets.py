@@ -22,6 +22,7 @@ from pyspark.sql import functions as F
 from wedgespark.commands.generators.destination import ROWS_PER_FILE
 from wedgespark.commands.generators.kronecker import generate_kronecker
 from wedgespark.commands.generators.rmat import rmat_edges
+from wedgespark.limits import MAX_DRIVER_ROWS
 from wedgespark.spark.session import start_session
 
 WEEK = 7 * 86_400
@@ -76,7 +77,7 @@ def wide_ids(build: Build) -> None:
 
 
 def string_ids(build: Build) -> None:
-    build.write(relabeled(build.rmat(22), lambda end: F.lpad(F.lower(F.hex(F.xxhash64(end))), 16, "0")))
+    build.write(relabeled(build.rmat(22), hex_id))
 
 
 def deduplicated(build: Build) -> None:
@@ -164,10 +165,27 @@ def clique(build: Build) -> None:
     build.know({"graph": {"vertices": size}, "triangles": dict.fromkeys(["low", "high"], math.comb(size, 3))})
 
 
-def facebook(build: Build) -> None:
+def matching(build: Build, label: Callable[[str], Column]) -> None:
+    """As many rows as stay on the driver, and no two share a vertex."""
+    build.write(
+        relabeled(build.spark.range(MAX_DRIVER_ROWS).selectExpr("2 * id AS src", "2 * id + 1 AS dst"), label)
+    )
+
+
+def hex_id(end: str) -> Column:
+    return F.lpad(F.lower(F.hex(F.xxhash64(end))), 16, "0")
+
+
+def public(build: Build, name: str, separator: str | None) -> None:
+    """As Parquet, or without a `separator` as it is."""
     graphs = Path(os.environ["WEDGESPARK_DATA"], "graphs")
-    name = "facebook_combined.txt.gz"
-    build.write(build.spark.read.csv(str(graphs / name), "src long, dst long", sep=" ", comment="#"))
+    if separator is None:
+        (build.folder / "edges").mkdir(parents=True)
+        shutil.copy(graphs / name, build.folder / "edges")
+    else:
+        build.write(
+            build.spark.read.csv(str(graphs / name), "src long, dst long", sep=separator, comment="#")
+        )
     truth = json.loads((graphs / "truth.json").read_text())[name]
     build.know({"graph": truth, **{key: {"low": value, "high": value} for key, value in truth.items()}})
 
@@ -183,7 +201,7 @@ def kronecker(build: Build, halvings: int = 0) -> None:
 
 
 DATASETS = {
-    **{f"rmat{scale}": plain(scale) for scale in (18, 20, 22, 24)},
+    **{f"rmat{scale}": plain(scale) for scale in (17, 18, 20, 22, 24)},
     "wide22": Dataset("rmat22", wide_ids),
     "strings22": Dataset("rmat22", string_ids),
     "onefile22": Dataset("rmat22", one_file),
@@ -201,7 +219,12 @@ DATASETS = {
     "addresses20": Dataset("ring20", lambda build: ring(build, 20, address)),
     "grid22": Dataset("grid22", grid),
     "clique": Dataset("clique", clique),
-    "facebook": Dataset("facebook", facebook),
+    "facebook": Dataset("facebook", lambda build: public(build, "facebook_combined.txt.gz", " ")),
+    "facebook-gzip": Dataset("facebook", lambda build: public(build, "facebook_combined.txt.gz", None)),
+    "slashdot": Dataset("slashdot", lambda build: public(build, "soc-Slashdot0902.txt.gz", "\t")),
+    "rows10m": Dataset("rows10m", lambda build: build.write(build.rmat(20).limit(10**7).repartition(4))),
+    "matching": Dataset("matching", lambda build: matching(build, F.xxhash64)),
+    "matching-strings": Dataset("matching", lambda build: matching(build, hex_id)),
     "kronecker": Dataset("kronecker", kronecker),
 }
 

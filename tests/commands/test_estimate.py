@@ -78,7 +78,7 @@ def test_parquet_and_a_scratch_folder_change_nothing_and_leave_nothing(
     table = pa.table(list(map(list, zip(*EDGES, strict=True))), ["from", "to"])
     pq.write_table(table, tmp_path / "edges.parquet", row_group_size=100)
     result = wedgespark.estimate(
-        tmp_path / "edges.parquet", spark=spark, scratch=tmp_path / "scratch", **SAMPLED
+        tmp_path / "edges.parquet", spark=spark, scratch=tmp_path / "scratch", **SAMPLED, engine="packed"
     )
     assert numbers(result) == numbers(reference)
     assert list((tmp_path / "scratch").iterdir()) == []
@@ -95,7 +95,7 @@ def test_string_ids_give_the_same_numbers_on_both_engines(spark):
 @pytest.mark.thorough
 def test_a_star_of_a_million_leaves_has_its_exact_wedge_count(spark):
     star = spark.range(1, 10**6 + 1).select(F.lit(0).cast("long").alias("src"), F.col("id").alias("dst"))
-    result = wedgespark.estimate(star.union(frame(spark, [(1, 2), (3, 4), (5, 6)])))
+    result = wedgespark.estimate(star.union(frame(spark, [(1, 2), (3, 4), (5, 6)])), engine="packed")
     assert (result.graph.wedges, result.graph.max_degree) == (10**6 * (10**6 - 1) // 2 + 6, 10**6)
     assert result.triangles.low <= 3 <= result.triangles.high
     truth.assert_exact(result.degree_bins[0].triangles, 3)
@@ -136,9 +136,9 @@ def test_the_callers_session_is_left_as_it_was(spark):
     edges = frame(spark, [*TRIANGLE, (2, 1)]).cache()
     edges.count()
     before = state()
-    assert wedgespark.estimate(edges).triangles.estimate == 1
+    assert wedgespark.estimate(edges, engine="packed").triangles.estimate == 1
     with pytest.raises(InputError):
-        wedgespark.estimate(edges, assume_simple=True)
+        wedgespark.estimate(edges, assume_simple=True, engine="packed")
     assert (state(), edges.storageLevel.useMemory) == (before, True)
     edges.unpersist()
 
@@ -152,7 +152,7 @@ def test_ansi_mode_changes_nothing(spark, reference):
 
 def test_jobs_are_described_in_the_spark_ui(spark):
     seen = []
-    wedgespark.estimate(frame(spark, TRIANGLE), progress=seen.append)
+    wedgespark.estimate(frame(spark, TRIANGLE), progress=seen.append, engine="packed")
     status = spark.sparkContext._jsc.sc().statusStore()
     spark.sparkContext._jsc.sc().listenerBus().waitUntilEmpty()
     assert status.jobsList(None).head().description().get() == f"wedgespark: {seen[-1]}"

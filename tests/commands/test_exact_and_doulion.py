@@ -51,7 +51,7 @@ def test_tasks_with_and_without_numba_add_up_and_a_long_run_gets_a_hint(spark, m
     on_every_other_task.__module__ = "__main__"
     monkeypatch.setattr("wedgespark.graph.packed.triples.passes.fastest_kernel", on_every_other_task)
     monkeypatch.setattr("wedgespark.commands.exact.LONG_SECONDS", 0)
-    result = wedgespark.exact(frame(spark, ROWS), per_edge=True)
+    result = wedgespark.exact(frame(spark, ROWS), per_edge=True, engine="packed")
     assert sorted(map(tuple, result.edges.collect())) == truth.tables_of(GRAPH)[1]
     assert (result.run.kernels, "pip install numba" in result.run.warnings[0]) == (("numba", "numpy"), True)
 

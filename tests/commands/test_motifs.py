@@ -20,7 +20,7 @@ def few_hubs(monkeypatch):
 @pytest.mark.portable
 @pytest.mark.usefixtures("small_blocks", "few_hubs")
 def test_centered_paths_and_stars_are_the_plain_graphs_and_are_stored(spark, tmp_path):
-    result = wedgespark.motifs(frame(spark, GRAPH.edges), budget=600, output=tmp_path)
+    result = wedgespark.motifs(frame(spark, GRAPH.edges), budget=600, output=tmp_path, engine="packed")
     assert result.run.samplers["four_cycles"] == "centered paths"
     assert numbers(result) == numbers(on_the_plain_graph(GRAPH, budget=600))
     assert wedgespark.load(tmp_path) == result

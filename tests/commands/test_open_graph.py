@@ -28,13 +28,17 @@ def edges(tmp_path):
 @pytest.mark.portable
 def test_a_graph_is_built_once_and_answers_as_the_functions_do(spark, edges):
     steps = []
-    with wedgespark.open_graph(edges, spark=spark, progress=steps.append, src="payer", dst="payee") as graph:
+    with wedgespark.open_graph(
+        edges, spark=spark, progress=steps.append, src="payer", dst="payee", engine="packed"
+    ) as graph:
         first, second = graph.estimate(samples=200), graph.estimate(samples=200, seed=2)
         graph.triangles(count=2)
         graph.triangles(count=2, seed=1)
     assert sum(step.startswith("Building") for step in steps) == 1
     assert first.triangles != second.triangles
-    alone = wedgespark.estimate(edges, spark=spark, samples=200, seed=2, src="payer", dst="payee")
+    alone = wedgespark.estimate(
+        edges, spark=spark, samples=200, seed=2, src="payer", dst="payee", engine="packed"
+    )
     assert (truth.numbers(second), second.run.options) == (truth.numbers(alone), alone.run.options)
     assert is_connect(spark) or not is_caching(spark)
     with pytest.raises(wedgespark.InputError, match="graph is closed"):
@@ -52,6 +56,7 @@ def test_each_form_is_built_when_it_is_needed(spark, edges, tmp_path):
         (tmp_path / "listed.csv").write_text("id\nv1\nalone\nidle\n")
         assert graph.exact(vertices=tmp_path / "listed.csv").graph.vertices == exact.graph.vertices + 2
         assert graph.directed().arcs == GRAPH.number_of_edges()
+        assert (exact.run.transport, graph.exact(engine="packed").run.transport) == ("driver", "spark")
         assert is_caching(spark)
     assert not is_caching(spark)
 
@@ -67,7 +72,7 @@ def test_bad_input_is_refused_at_once(spark, edges):
 def test_closing_removes_the_blocks_files_and_a_lazy_table_still_works(spark):
     top, skewed = Path(SparkFiles.getRootDirectory()), truth.skewed()
     before = set(top.glob("wedgespark-*/*"))
-    with wedgespark.open_graph(truth.frame(spark, skewed.edges)) as graph:
+    with wedgespark.open_graph(truth.frame(spark, skewed.edges), engine="packed") as graph:
         vertices = graph.exact(per_vertex=True).vertices
         assert set(top.glob("wedgespark-*/*")) > before
     left = {file.parent for file in set(top.glob("wedgespark-*/*")) - before}

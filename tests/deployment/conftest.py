@@ -70,7 +70,7 @@ def assert_describes_network(network):
 
     def check(document):
         assert (document["graph"]["vertices"], document["graph"]["edges"]) == (len(network), network.size())
-        assert not document["triangles"]["exact"]
+        assert (document["triangles"]["exact"], document["run"]["transport"]) == (False, "spark")
         assert document["triangles"]["low"] <= triangles <= document["triangles"]["high"]
 
     return check

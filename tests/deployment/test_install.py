@@ -39,7 +39,16 @@ def test_the_installed_command_estimates(
 
     python = new_python()
     run(python, "-m", "pip", "install", "--no-deps", "--ignore-installed", request.getfixturevalue(source))
-    printed = run(python.with_name("wedgespark"), "estimate", network_file, "--json", "--output", "result")
+    printed = run(
+        python.with_name("wedgespark"),
+        "estimate",
+        network_file,
+        "--engine",
+        "packed",
+        "--json",
+        "--output",
+        "result",
+    )
 
     assert_describes_network(json.loads(printed))
     assert "edges.parquet" in (tmp_path / "result" / "report.html").read_text(encoding="utf-8")

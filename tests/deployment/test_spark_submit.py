@@ -87,7 +87,7 @@ def submitted(pytestconfig, dist, new_python, outside, network_file, tmp_path_fa
         *subprocess.check_output([root / "scripts/conf-flags", root / "conf/laptop.conf"], text=True).split(),
         *(word for key, value in settings.items() for word in ("--conf", f"{key}={value}")),
         *("--py-files", dist / "wedgespark.zip", root / "jobs" / "wedgespark_job.py"),
-        *("estimate", network_file, "--seed", "5", "--output", folder / "result"),
+        *("estimate", network_file, "--engine", "packed", "--seed", "5", "--output", folder / "result"),
     ]
     with (folder / "log").open("w") as log:
         job = psutil.Popen(

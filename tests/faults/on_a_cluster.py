@@ -46,7 +46,7 @@ def lost_executor(spark):
 
     loading.build_block = build_or_die
     before, steps = spark.sql("SET").collect(), []
-    result = wedgespark.estimate(cliques(spark), samples=500, progress=steps.append)
+    result = wedgespark.estimate(cliques(spark), samples=500, progress=steps.append, engine="packed")
     return {
         "attempts": sum(step.startswith("Building") for step in steps),
         "calls": os.path.getsize(calls),
@@ -71,7 +71,9 @@ def replaced_and_lost(spark):
                         each.kill()
 
     save(list(combinations(range(5), 2)))
-    return wedgespark.exact("viewfs://lake/data/edges.parquet", spark=spark, progress=progress).to_dict()
+    return wedgespark.exact(
+        "viewfs://lake/data/edges.parquet", spark=spark, progress=progress, engine="packed"
+    ).to_dict()
 
 
 def executors_numpy(spark):
@@ -88,16 +90,18 @@ def executors_numpy(spark):
 def tables_of_string_ids(spark):
     with open("names.csv", "w") as file:
         file.write("ann,bob\nbob,cy\ncy,ann\ncy,dan\n")
-    result = wedgespark.exact("names.csv", header=False, per_vertex=True, output="earlier")
+    result = wedgespark.exact("names.csv", header=False, per_vertex=True, output="earlier", engine="packed")
     return {row.id: row.triangles for row in result.vertices.collect()}
 
 
 def unshared_scratch(spark):
-    return wedgespark.exact(cliques(spark), scratch=UNSHARED, output="earlier").to_dict()
+    return wedgespark.exact(cliques(spark), scratch=UNSHARED, output="earlier", engine="packed").to_dict()
 
 
 def unshared_output(spark):
-    return wedgespark.exact(cliques(spark), per_vertex=True, output=UNSHARED + "-output").to_dict()
+    return wedgespark.exact(
+        cliques(spark), per_vertex=True, output=UNSHARED + "-output", engine="packed"
+    ).to_dict()
 
 
 if __name__ == "__main__":

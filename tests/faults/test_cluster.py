@@ -47,10 +47,11 @@ def outcomes(folder):
     return json.loads((folder / "outcomes.json").read_text())
 
 
+@pytest.mark.on_driver
 def test_a_lost_executor_under_the_callers_shuffle_changes_no_number_and_no_setting(outcomes, spark):
     outcome = outcomes["lost_executor"]
     assert isinstance(outcome, dict), outcome
-    assert outcome["calls"] > 6
+    assert (outcome["calls"] > 6, outcome["result"]["run"]["transport"]) == (True, "spark")
     assert outcome["same_settings"]
     undisturbed = wedgespark.estimate(on_a_cluster.cliques(spark), samples=500).to_dict()
     assert outcome["result"] | {"run": None} == undisturbed | {"run": None}
@@ -81,7 +82,7 @@ def test_a_dead_worker_is_told_with_its_setting(spark, folder):
     rows = spark.range(1, numPartitions=1).selectExpr("id AS src", "id AS dst")
     edges = rows.mapInArrow(lambda _: __import__("os").kill(__import__("os").getpid(), 9), rows.schema)
     with pytest.raises(wedgespark.SetupError, match=r"A Python worker died.*\n.*memoryOverhead"):
-        wedgespark.exact(edges, src="src", dst="dst", output=folder / "earlier")
+        wedgespark.exact(edges, src="src", dst="dst", output=folder / "earlier", engine="packed")
 
 
 @pytest.mark.usefixtures("outcomes")

@@ -39,7 +39,18 @@ def test_a_short_message_no_scratch_files_and_the_earlier_result(strike, status,
     store(hostile, output, None)
     before = sorted(output.rglob("*"))
     run = psutil.Popen(
-        [sys.executable, "-m", "wedgespark", "exact", edges, "--scratch", scratch, "--output", output],
+        [
+            sys.executable,
+            "-m",
+            "wedgespark",
+            "exact",
+            edges,
+            "--engine=packed",
+            "--scratch",
+            scratch,
+            "--output",
+            output,
+        ],
         env={key: value for key, value in os.environ.items() if not key.startswith("PYSPARK")}
         | {"SPARK_LOCAL_DIRS": str(tmp_path)},
         stdout=subprocess.PIPE,

@@ -23,7 +23,7 @@ def path(tmp_path):
 def test_calls_from_a_pool_share_the_session_and_change_nothing_in_it(spark, path):
     before = spark.sql("SET").collect()
     with ThreadPoolExecutor(2) as pool:
-        results = list(pool.map(lambda seed: wedgespark.exact(path, seed=seed), range(2)))
+        results = list(pool.map(lambda seed: wedgespark.exact(path, seed=seed, engine="packed"), range(2)))
     assert [result.triangles.estimate for result in results] == [TRIANGLES] * 2
     assert spark.sql("SET").collect() == before
     assert spark._jsparkSession.sharedState().cacheManager().isEmpty()
@@ -46,7 +46,10 @@ def test_threads_share_an_open_graph_which_closes_after_their_answers(spark, pat
         if step.startswith("Enumerating"):
             all_are_asking.wait()
 
-    with ThreadPoolExecutor(2) as pool, wedgespark.open_graph(path, progress=progress) as graph:
+    with (
+        ThreadPoolExecutor(2) as pool,
+        wedgespark.open_graph(path, progress=progress, engine="packed") as graph,
+    ):
         answers = [pool.submit(graph.exact) for _ in range(2)]
         all_are_asking.wait()
     assert [answer.result().triangles.estimate for answer in answers] == [TRIANGLES] * 2

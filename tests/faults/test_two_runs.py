@@ -14,6 +14,8 @@ from wedgespark import InputError
 from wedgespark.files.claim import PREFIX, Claim
 from wedgespark.files.locating import locate
 
+pytestmark = pytest.mark.on_driver
+
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):

@@ -75,27 +75,37 @@ def test_a_task_that_runs_again_checks_its_file(spark, tmp_path):
     path = save(CLIQUE, tmp_path / "e.parquet")
     lose_all = at_step("Enumerating", lambda: (save(RING, path), spark.catalog.clearCache()))
     with pytest.raises(InputError, match=CHANGED):
-        wedgespark.exact(path, spark=spark, progress=lose_all)
+        wedgespark.exact(path, spark=spark, progress=lose_all, engine="packed")
 
 
 @pytest.mark.parametrize("name", ["e.parquet", "e.txt"])
 @pytest.mark.usefixtures("no_common_disk")
 def test_a_remote_file_that_is_replaced_is_refused_unless_the_run_has_a_copy(spark, tmp_path, remote, name):
     path = save(CLIQUE, tmp_path / name)
-    lazy = wedgespark.exact(remote(path), spark=spark, per_vertex=True).vertices
+    lazy = wedgespark.exact(remote(path), spark=spark, per_vertex=True, engine="packed").vertices
     assert lazy.count() == 5
     with pytest.raises(InputError, match=rf"{name} was replaced.*\n.*--scratch"):
-        wedgespark.exact(remote(path), spark=spark, progress=at_step("Enumerating", lambda: save(RING, path)))
+        wedgespark.exact(
+            remote(path),
+            spark=spark,
+            progress=at_step("Enumerating", lambda: save(RING, path)),
+            engine="packed",
+        )
     with pytest.raises(Exception, match="input changed"):
         lazy.select("id").count()
     back = at_step("Building", lambda: save(CLIQUE, path))
-    result = wedgespark.exact(remote(path), spark=spark, progress=back, scratch=remote(tmp_path / "scratch"))
+    result = wedgespark.exact(
+        remote(path), spark=spark, progress=back, scratch=remote(tmp_path / "scratch"), engine="packed"
+    )
     assert (result.graph.vertices, result.triangles.estimate) == (10, 0)
 
 
 def test_an_insert_into_the_table_changes_nothing(spark, table):
     result = wedgespark.exact(
-        f"table:{table}", spark=spark, progress=at_step("Enumerating", lambda: insert(spark, table))
+        f"table:{table}",
+        spark=spark,
+        progress=at_step("Enumerating", lambda: insert(spark, table)),
+        engine="packed",
     )
     assert (result.graph.edges, result.triangles.estimate, spark.table(table).count()) == (10, 10, 12)
 
@@ -103,7 +113,7 @@ def test_an_insert_into_the_table_changes_nothing(spark, table):
 @pytest.mark.portable
 @pytest.mark.usefixtures("no_common_disk")
 def test_a_cached_copy_that_spark_rebuilt_is_refused_and_the_earlier_result_stays(spark, table, tmp_path):
-    lazy = wedgespark.exact(f"table:{table}", spark=spark, per_vertex=True)
+    lazy = wedgespark.exact(f"table:{table}", spark=spark, per_vertex=True, engine="packed")
     assert lazy.vertices.count() == 5
     wedgespark.storage.store.store(lazy, tmp_path, spark)
     with pytest.raises(InputError, match=r"input changed.*\n.*--scratch"):
@@ -112,6 +122,7 @@ def test_a_cached_copy_that_spark_rebuilt_is_refused_and_the_earlier_result_stay
             spark=spark,
             output=tmp_path,
             progress=at_step("Enumerating", lambda: insert(spark, table)),
+            engine="packed",
         )
     assert wedgespark.load(tmp_path) == lazy
     with pytest.raises(Exception, match="input changed"):
@@ -122,7 +133,7 @@ def test_a_dataframe_that_follows_the_clock_is_read_once(spark, tmp_path):
     now = F.unix_micros(F.current_timestamp())
     edges = truth.frame(spark, nx.complete_graph(30).edges).where(F.xxhash64("src", "dst", now) > 0)
     for output in (None, tmp_path):
-        result = wedgespark.exact(edges, per_vertex=True, output=output)
+        result = wedgespark.exact(edges, per_vertex=True, output=output, engine="packed")
         degrees, corners = result.vertices.agg(F.sum("degree"), F.sum("triangles")).first()
         assert (degrees, corners) == (2 * result.graph.edges, 3 * result.triangles.estimate)
 
@@ -131,7 +142,7 @@ def test_a_dataframe_that_follows_the_clock_is_read_once(spark, tmp_path):
 @pytest.mark.parametrize("is_remote", [False, pytest.param(True, marks=pytest.mark.thorough)])
 def test_an_open_graph_keeps_its_version_of_a_file(spark, tmp_path, name, remote, is_remote):
     path = save(CLIQUE, tmp_path / name)
-    with wedgespark.open_graph(remote(path) if is_remote else path, spark=spark) as graph:
+    with wedgespark.open_graph(remote(path) if is_remote else path, spark=spark, engine="packed") as graph:
         save(RING, path)
         assert graph.exact().triangles.estimate == 10
         with pytest.raises(InputError, match=CHANGED):
@@ -139,7 +150,7 @@ def test_an_open_graph_keeps_its_version_of_a_file(spark, tmp_path, name, remote
 
 
 def test_an_open_graph_keeps_its_version_of_a_table(spark, table):
-    with wedgespark.open_graph(f"table:{table}", spark=spark) as graph:
+    with wedgespark.open_graph(f"table:{table}", spark=spark, engine="packed") as graph:
         insert(spark, table)
         assert graph.exact(src="dst", dst="src").triangles.estimate == 10
         with pytest.raises(InputError, match=CHANGED):

@@ -26,6 +26,12 @@ def services():
     return Path(os.environ["WEDGESPARK_SERVICES"])
 
 
+@pytest.fixture(autouse=True)
+def stores_are_read_by_tasks(request):
+    if not request.node.get_closest_marker("on_driver"):
+        request.getfixturevalue("distributed")
+
+
 @pytest.fixture(scope="session")
 def hdfs(spark):
     """As its superuser. Everything else runs as an ordinary one."""
@@ -51,7 +57,7 @@ def edges_file(tmp_path_factory):
 @pytest.fixture(scope="session")
 def local(spark, edges_file):
     """The estimate from this machine's disk."""
-    result = wedgespark.estimate(edges_file, spark=spark)
+    result = wedgespark.estimate(edges_file, spark=spark, engine="packed")
     assert not result.triangles.exact
     return result
 

@@ -44,7 +44,10 @@ def read_while_writing(spark, name):
     writer = Thread(target=write)
     writer.start()
     try:
-        results = [wedgespark.exact(f"table:{name}", spark=spark, per_vertex=True) for _ in range(2)]
+        results = [
+            wedgespark.exact(f"table:{name}", spark=spark, per_vertex=True, engine=engine)
+            for engine in ("packed", "auto")
+        ]
     finally:
         done.set()
         writer.join()

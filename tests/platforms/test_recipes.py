@@ -5,6 +5,8 @@ import re
 import subprocess
 from pathlib import Path
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 import wedgespark
@@ -12,6 +14,7 @@ from tests import truth
 from tests.deployment.test_spark_submit import spark_home_in
 from tests.platforms.conftest import ROOTS
 from wedgespark.files.locating import locate
+from wedgespark.limits import MAX_DRIVER_ROWS
 
 ROOT = Path(__file__).parents[2]
 
@@ -44,6 +47,21 @@ def run(services, tmp_path):
         )
 
     return run
+
+
+@pytest.fixture(scope="module")
+def edges_file(edges_file, tmp_path_factory):
+    """The recipes name no engine, so the rows are repeated until they are too many for the driver."""
+    rows, file = pq.read_table(edges_file), tmp_path_factory.mktemp("large") / "edges.parquet"
+    pq.write_table(pa.concat_tables([rows] * (MAX_DRIVER_ROWS // len(rows) + 1)), file)
+    return file
+
+
+@pytest.fixture(scope="module")
+def local(spark, edges_file):
+    result = wedgespark.estimate(edges_file, spark=spark)
+    assert result.run.transport == "spark"
+    return result
 
 
 @pytest.fixture

@@ -69,7 +69,7 @@ def s3_client(spark, monkeypatch):
 
 def test_a_missing_path(spark, folder):
     with refused(InputError, "missing does not exist"):
-        wedgespark.exact(str(folder / "missing"), spark=spark, output=str(folder / "result"))
+        wedgespark.exact(str(folder / "missing"), spark=spark, output=str(folder / "result"), engine="packed")
     with refused(InputError, "does not exist"):
         wedgespark.load(str(folder / "missing"))
 
@@ -82,7 +82,7 @@ def test_a_denied_permission(spark, folder, store, hdfs, s3_client):
         s3_client("reader", "reader-secret")
     for place in ({"output": str(folder / "result")}, {"scratch": str(folder / "result")}):
         with refused(InputError, "Cannot write .*(permission|access) is denied"):
-            wedgespark.exact(edges, spark=spark, **place)
+            wedgespark.exact(edges, spark=spark, **place, engine="packed")
     if store == "hdfs":
         file = path(f"{edges}/part-0.parquet")
         hdfs.setOwner(file, "root", None)
@@ -90,7 +90,7 @@ def test_a_denied_permission(spark, folder, store, hdfs, s3_client):
     else:
         s3_client("team", "team-secret")
     with refused(InputError, "Cannot read .*(permission|access) is denied"):
-        wedgespark.exact(edges, spark=spark)
+        wedgespark.exact(edges, spark=spark, engine="packed")
 
 
 @pytest.mark.parametrize("store", ["s3a", "s3"])
@@ -98,7 +98,7 @@ def test_a_denied_permission(spark, folder, store, hdfs, s3_client):
 def test_wrong_keys(spark, folder, s3_client, key):
     s3_client(key, "wrong")
     with refused(InputError, "Check the keys|credentials are missing, wrong"):
-        wedgespark.exact(str(folder / "edges"), spark=spark, output=str(folder / "result"))
+        wedgespark.exact(str(folder / "edges"), spark=spark, output=str(folder / "result"), engine="packed")
     with refused(InputError, "Check the keys|credentials are missing, wrong"):
         wedgespark.load(str(folder / "result"))
 
@@ -129,7 +129,9 @@ def test_a_full_quota(spark, store, local, hdfs, place, step):
 
     places = {"output": str(folder / "result"), "scratch": str(folder / "scratch")}
     with refused(SetupError, "Cannot write .*quota"):
-        wedgespark.exact(str(edges), spark=spark, per_vertex=True, progress=at_step(step, fill), **places)
+        wedgespark.exact(
+            str(edges), spark=spark, per_vertex=True, progress=at_step(step, fill), **places, engine="packed"
+        )
     assert wedgespark.load(str(folder / "result"), spark) == local
 
 
@@ -140,5 +142,10 @@ def test_a_stopped_server(spark, folder, store, s3_client, step):
     edges, output = (str(folder / name).replace(":8020", f":{relay.port}") for name in ("edges", "result"))
     with refused(SetupError, "server does not answer"):
         wedgespark.exact(
-            edges, spark=spark, per_vertex=True, output=output, progress=at_step(step, relay.stop)
+            edges,
+            spark=spark,
+            per_vertex=True,
+            output=output,
+            progress=at_step(step, relay.stop),
+            engine="packed",
         )

@@ -33,10 +33,10 @@ def test_every_step_gives_the_local_numbers_and_leaves_only_results(spark, place
     folder = place(store)
     edges, scratch, first, second = (str(folder / name) for name in ("edges", "scratch", "first", "second"))
     assert (folder.bucket is not None) == (store == "s3")
-    wedgespark.estimate(edges, spark=spark, output=first)
+    wedgespark.estimate(edges, spark=spark, output=first, engine="packed")
     assert truth.numbers(wedgespark.load(first)) == truth.numbers(local)
     for output in (second, first):
-        wedgespark.exact(edges, spark=spark, scratch=scratch, output=output, per_vertex=True)
+        wedgespark.exact(edges, spark=spark, scratch=scratch, output=output, per_vertex=True, engine="packed")
     assert {row.id: row.triangles for row in wedgespark.load(first).vertices.collect()} == nx.triangles(GRAPH)
     wedgespark.report([first, second], str(folder / "page.html"))
     assert b"2 runs compared" in (folder / "page.html").read_bytes()
@@ -44,6 +44,20 @@ def test_every_step_gives_the_local_numbers_and_leaves_only_results(spark, place
     assert (folder / "scratch").entries() == []
     expected = "_SUCCESS result.json report.html degree_bins degree_distribution top_vertices vertices"
     assert {child.name for child in (folder / "first").entries()} == set(expected.split())
+
+
+@pytest.mark.on_driver
+@pytest.mark.parametrize("store", ROOTS)
+def test_a_small_graph_stays_on_the_driver(spark, place, local, store):
+    folder = place(store)
+    (folder / "edges.txt").write_bytes("".join(f"{u} {v}\n" for u, v in GRAPH.edges).encode())
+    for name in ("edges", "edges.txt"):
+        result = wedgespark.estimate(str(folder / name), spark=spark)
+        assert (result.run.transport, truth.numbers(result)) == ("driver", truth.numbers(local))
+    result = wedgespark.exact(
+        str(folder / "edges"), spark=spark, per_vertex=True, output=str(folder / "result")
+    )
+    assert {row.id: row.triangles for row in result.vertices.collect()} == nx.triangles(GRAPH)
 
 
 @pytest.mark.parametrize("store", ["hdfs", "s3a"])
@@ -61,7 +75,16 @@ def test_a_plain_install_reads_and_writes_s3_with_keys_for_one_prefix(place, loc
     (folder / "edges.txt").write_bytes(text.encode())
     (folder / "more.gz").write_bytes(gzip.compress(text.encode()))
     inputs = [folder / name for name in ("edges", "edges.txt", "more.gz")]
-    done = command("exact", *inputs, "--per-vertex", "--output", folder / "result", "--verbose", **keys)
+    done = command(
+        "exact",
+        *inputs,
+        "--engine=packed",
+        "--per-vertex",
+        "--output",
+        folder / "result",
+        "--verbose",
+        **keys,
+    )
     assert done.returncode == 0, done.stderr[-3000:]
     result = wedgespark.load(str(folder / "result"))
     assert (result.graph.edges, result.graph.rows_read) == (local.graph.edges, 3 * local.graph.edges)
@@ -81,7 +104,9 @@ def test_tasks_read_s3_themselves_and_carry_no_keys(spark, place, local, monkeyp
         "wedgespark.spark.shipping._Pickler.dump", lambda self, task: (pickles.append(task), dump(self, task))
     )
     monkeypatch.setattr("wedgespark.files.arrow.ArrowLocation.download", None)
-    assert truth.numbers(wedgespark.estimate(str(folder / "edges"), spark=spark)) == truth.numbers(local)
+    assert truth.numbers(
+        wedgespark.estimate(str(folder / "edges"), spark=spark, engine="packed")
+    ) == truth.numbers(local)
     shipped = b"".join(map(wedgespark.spark.shipping.cloudpickle.dumps, pickles))
     assert (b"127.0.0.1:8333" in shipped, b"owner-secret" in shipped) == (True, False)
 
@@ -90,7 +115,9 @@ def test_what_only_spark_can_read_in_s3_is_fetched_for_it(spark, place, edges_fi
     folder = place("s3")
     for day in (1, 2):
         (folder / f"days/day={day}/part-0.parquet").upload(edges_file)
-    result = wedgespark.exact(str(folder / "days"), spark=spark, where="day = 2 and src < 99 and dst < 99")
+    result = wedgespark.exact(
+        str(folder / "days"), spark=spark, where="day = 2 and src < 99 and dst < 99", engine="packed"
+    )
     assert result.graph.rows_read == result.graph.edges == GRAPH.subgraph(range(99)).number_of_edges()
 
 
@@ -102,4 +129,4 @@ def test_an_object_that_is_replaced_is_refused(spark, place, edges_file):
             (folder / "edges/part-0.parquet").write_bytes(edges_file.read_bytes() + b" ")
 
     with pytest.raises(wedgespark.InputError, match="input changed"):
-        wedgespark.exact(str(folder / "edges"), spark=spark, progress=replace)
+        wedgespark.exact(str(folder / "edges"), spark=spark, progress=replace, engine="packed")

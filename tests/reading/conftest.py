@@ -38,7 +38,7 @@ def save(tmp_path):
 
 def as_tasks_see_them(table):
     sources = (feed.for_tasks(2) for feed in table.feeds)
-    batches = (batch for frame, decode in sources for batch in decode(to_table(frame).to_batches()))
+    batches = (batch for frame, decode, *_ in sources for batch in decode(to_table(frame()).to_batches()))
     rows = (row.values() for batch in batches for row in batch.to_pylist())
     return Counter(tuple(each.decode() if isinstance(each, bytes) else each for each in row) for row in rows)
 
@@ -50,10 +50,10 @@ def load(spark):
     def collected(frame):
         return None if frame is None else Counter(map(tuple, frame.collect()))
 
-    def load(*inputs, scratch=None, in_tasks=False, **given):
+    def load(*inputs, scratch=None, in_tasks=False, on_driver=False, **given):
         source = inputs[0] if hasattr(inputs[0], "sparkSession") else [str(each) for each in inputs]
         with Workspace(spark, scratch) as workspace, workspace.relabelled(), blame_input():
-            table = read(workspace, source, InputOptions.of(given), in_tasks=in_tasks)
+            table = read(workspace, source, InputOptions.of(given), in_tasks=in_tasks, on_driver=on_driver)
             rows = collected(table.rows())
             if any(feed.direct for feed in table.feeds):
                 assert as_tasks_see_them(table) == rows

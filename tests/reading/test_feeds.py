@@ -83,7 +83,7 @@ def test_the_other_columns_of_a_wide_table_are_not_fetched(spark, tmp_path, remo
         data_page_size=1 << 14,
     )
     before = read_by_hadoop(spark)
-    result = wedgespark.exact(remote(path), spark=spark)
+    result = wedgespark.exact(remote(path), spark=spark, engine="packed")
     assert result.triangles.estimate == truth.measures_of(graph)["triangles"]
     assert 0 < read_by_hadoop(spark) - before < path.stat().st_size / 5
 
@@ -95,7 +95,7 @@ def test_a_large_remote_file_is_split_among_tasks(workspace, tmp_path, remote, s
     monkeypatch.setattr(HadoopLocation, "read_bytes", None)
     settings(files_maxPartitionBytes=20_000)
     (feed,) = read(workspace, [remote(path)], InputOptions(), in_tasks=True).feeds
-    sizes = feed.for_tasks(4).frame.rdd.glom().map(len).collect()
+    sizes = feed.for_tasks(4).frame().rdd.glom().map(len).collect()
     assert (sum(sizes), len(sizes), min(sizes) > 0) == (9_000, 4, True)
 
 

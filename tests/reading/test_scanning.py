@@ -21,7 +21,7 @@ from wedgespark.files.locating import locate
 from wedgespark.reading.direct.plain_lines import Grammar, _parse_lines, parse
 from wedgespark.reading.direct.ranges import Range, pieces
 from wedgespark.reading.direct.stamps import Stamps
-from wedgespark.reading.scanning import Scanned
+from wedgespark.reading.scanning import scan_files
 from wedgespark.reading.text.dialect import Dialect
 from wedgespark.reading.text.layout import COMMENT
 
@@ -103,9 +103,9 @@ def test_a_plain_line_has_the_ids_that_the_careful_grammar_finds(delimiter, orde
     assert not any(re.match(COMMENT, line) or line.encode() in grammar.special for line in plain)
 
 
-def outcome(load, path, content, in_tasks):
+def outcome(load, path, content, in_tasks, on_driver=False):
     try:
-        result = load(path, in_tasks=in_tasks)
+        result = load(path, in_tasks=in_tasks, on_driver=on_driver)
     except InputError as refusal:
         return str(refusal)
     assert result.is_direct == in_tasks or result.table.long_numbers or b'"a' in content
@@ -127,7 +127,27 @@ def test_oddities_deep_in_a_file_are_treated_as_on_the_careful_path(load, save, 
     # Spark reads bzip2 for the tasks, as it does any file that they cannot open.
     name, pack = [("a.gz", gzip.compress), ("a.txt", bytes), ("a.bz2", bz2.compress)][seed % 3]
     path = save(pack(content), name)
-    assert outcome(load, path, content, True) == outcome(load, path, content, False)
+    careful = outcome(load, path, content, False)
+    assert [outcome(load, path, content, True, on_driver) for on_driver in (False, True)] == [careful] * 2
+
+
+@pytest.mark.parametrize(
+    ("top", "prefix", "is_all_scanned"),
+    [
+        ("# from to\n%1,2\n", "", True),
+        ("src,dst\n", "v", True),
+        ("src,dst\n#v1,v2\n", "v", False),
+        ("# caf\xe9\n", "", False),
+        ("# a\n1,007\n", "", False),
+    ],
+)
+def test_lines_that_are_no_rows_need_no_careful_pass(spark, load, save, top, prefix, is_all_scanned):
+    content = (top + "".join(f"{prefix}{at % 7},{prefix}{at % 5}\n" for at in range(99))).encode("latin-1")
+    path = save(content)
+    with truth.counted_jobs(spark) as jobs:
+        wedgespark.open_graph(path, spark=spark).close()
+    assert (not jobs) == is_all_scanned
+    assert outcome(load, path, content, True, True) == outcome(load, path, content, False)
 
 
 @pytest.mark.usefixtures("small_blocks")
@@ -139,7 +159,7 @@ def test_the_engine_gets_the_plain_lines_and_the_others(spark, save, prefix, las
     lines = [f"{prefix}{u}\t{prefix}{v}" for u, v in truth.skewed(400).edges]
     path = save("\n".join(["# edges", *lines, last]))
     graph = truth.simple(line.replace(" ", "").removesuffix(".0").split("\t") for line in [*lines, last])
-    result = wedgespark.triangles(path, spark=spark, count=9)
+    result = wedgespark.triangles(path, spark=spark, count=9, engine="packed")
     assert truth.counts_of(graph).items() <= vars(result.graph).items()
     assert {
         frozenset(map(str, each.vertices)) for each in result.triangle_sample.triangles
@@ -177,8 +197,8 @@ def test_no_task_gets_more_of_a_long_gzip_file_than_a_batch_can_hold(spark, work
     monkeypatch.setattr("wedgespark.reading.feeds.limits_batch_bytes", lambda _: False)
     path = save(gzip.compress(b"1 2\n" * 5_000), "edges.gz")
     source, grammar = [locate(str(path), None)], Grammar(" ", 0, 1, True, (), True)
-    scanned = Scanned(workspace, Stamps({}, 0), workspace.keep, source, grammar, is_gzip=True)
-    pairs, _ = scanned.direct(1)
+    scanned = scan_files(workspace, Stamps({}, 0), source, grammar, is_gzip=True)
+    pairs = scanned.direct(1).frame()
     sizes = pairs.groupBy(F.spark_partition_id()).agg(F.sum(F.length("body"))).collect()
     assert max(size for _, size in sizes) <= 30_000
     rows = scanned.frame().groupBy(F.spark_partition_id()).count().collect()

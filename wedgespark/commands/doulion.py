@@ -13,7 +13,7 @@ def doulion(job: Job, chosen: DoulionOptions) -> ClusteringResult:
 
     The estimates are unbiased but have no interval, and a coefficient may come out above 1.
     """
-    graph = job.build()
+    graph = job.build_to_enumerate(keep=chosen.keep)
     with job.workspace.step("Enumerating the triangles of the thinned graph"):
         (measures,) = doulion_trials(job.workspace, graph, chosen.keep, [chosen.seed])
     return job.finish(ClusteringResult, **vars(measures))

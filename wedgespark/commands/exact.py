@@ -49,7 +49,7 @@ def exact(job: Job, chosen: ExactOptions) -> ClusteringResult:
     """
     if chosen.output is not None and any(getattr(chosen, name) for name in TABLES):
         check_readable(job.workspace.spark, locate(chosen.output, job.workspace.spark))
-    graph = job.build()
+    graph = job.build_to_enumerate(lists=chosen.list_triangles)
     if chosen.vertices is not None:
         check_match(job.workspace, graph.histogram)
     classes = graph.histogram.without_labels()

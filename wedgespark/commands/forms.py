@@ -7,12 +7,10 @@ from dataclasses import dataclass, replace
 from threading import RLock
 from typing import Any, TypeVar
 
-from pyspark.sql import DataFrame
-
 from wedgespark.errors import InputError, Warnings, WedgesparkWarning
 from wedgespark.graph.build import build_graph
 from wedgespark.graph.histogram import View
-from wedgespark.graph.interface import BROKEN_PROMISE, Graph, GraphSpec, Windows
+from wedgespark.graph.interface import BROKEN_PROMISE, SPARK, Graph, GraphSpec, Windows
 from wedgespark.graph.labels import Labels, label_vertices
 from wedgespark.graph.timeline import Timeline, cut_into_windows
 from wedgespark.measures.counts import graph_counts
@@ -20,6 +18,7 @@ from wedgespark.options.commands import GraphOptions
 from wedgespark.options.inputs import InputOptions
 from wedgespark.options.parsers import seconds
 from wedgespark.reading import EdgeTable, Version, read
+from wedgespark.reading.memory.kinds import Source
 from wedgespark.spark.workspace import Workspace
 
 Kept = TypeVar("Kept")
@@ -34,7 +33,7 @@ class Form:
 
 
 class Forms:
-    def __init__(self, workspace: Workspace, source: DataFrame | list[str], *, is_lasting: bool) -> None:
+    def __init__(self, workspace: Workspace, source: Source, *, is_lasting: bool) -> None:
         self.workspace, self._source = workspace, source
         self._kept: dict[Hashable, tuple[Any, Warnings]] = {}
         self.version = Version(workspace, is_lasting=is_lasting)
@@ -42,10 +41,17 @@ class Forms:
 
     def table(self, reading: InputOptions, options: GraphOptions, warn: Warn) -> EdgeTable:
         """The edges, without a vertex table or times that the command has no use for."""
-        in_tasks = options.engine != "sql"
+        in_tasks, on_driver = options.engine != "sql", options.engine == "auto"
         table = self._once(
             (reading, in_tasks),
-            lambda: read(self.workspace, self._source, reading, in_tasks=in_tasks, version=self.version),
+            lambda: read(
+                self.workspace,
+                self._source,
+                reading,
+                in_tasks=in_tasks,
+                on_driver=on_driver,
+                version=self.version,
+            ),
             warn,
         )
         detected = [dict(each) for each in table.detected]
@@ -77,8 +83,12 @@ class Forms:
                 raise InputError(BROKEN_PROMISE)
             return Form(graph, labels, timeline)
 
-        engine, has_groups = options.engine == "sql", table.attributes is not None
-        return self._once((reading, engine, has_groups, window, cumulative, directed, simple), build, warn)
+        shape = table.attributes is not None, window, cumulative, directed, simple
+        with self._making:
+            form = self._once((reading, options.engine, *shape), build, warn)
+            if options.engine == "auto" and form.graph.transport == SPARK:
+                self._kept.setdefault((reading, "packed", *shape), self._kept[(reading, "auto", *shape)])
+        return form
 
     def with_hinges(self, form: Form) -> Graph:
         return self._once((id(form), "hinges"), form.graph.with_hinges, lambda *_: None)

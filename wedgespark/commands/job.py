@@ -15,12 +15,14 @@ from pyspark.sql import DataFrame
 from wedgespark.commands.forms import Form, Forms
 from wedgespark.errors import refuse_input_warnings
 from wedgespark.files.claim import Claim
-from wedgespark.graph.interface import Graph
+from wedgespark.graph.interface import DRIVER, Graph
 from wedgespark.measures.bounds import Ceiling, most_triangles
 from wedgespark.measures.counts import degree_distribution, graph_counts
 from wedgespark.options.commands import GraphOptions
 from wedgespark.options.inputs import InputOptions
+from wedgespark.options.parsers import InMemory
 from wedgespark.reading import audit_counts
+from wedgespark.reading.memory.kinds import is_graph
 from wedgespark.results import Result, Run
 from wedgespark.sampling.sampler import Sampler
 from wedgespark.spark.versions import runs_here
@@ -29,6 +31,12 @@ from wedgespark.storage.store import Describe, store, tables_of
 from wedgespark.version import __version__
 
 SomeResult = TypeVar("SomeResult", bound=Result)
+
+
+MOST_DRIVER_WEDGES = 1 << 29
+"""By the histogram's bound, which is 3 to 10 times the truth. NumPy checks so many in a few seconds."""
+
+MOST_LISTED_BYTES = 192 << 20
 
 
 class Job:
@@ -58,6 +66,17 @@ class Job:
         self._apply_strict()
         return graph
 
+    def build_to_enumerate(self, *, keep: float = 1, lists: bool = False) -> Graph:
+        """Heavy work on a small graph goes to Spark too. `keep` is the share of the edges that is counted."""
+        graph = self.build()
+        if graph.transport == DRIVER:
+            wedges = graph.histogram.most_low_hinge_wedges() * keep**2
+            listed_bytes = lists * wedges * 3 * (self.table.id_bytes + 8)
+            if wedges > MOST_DRIVER_WEDGES or listed_bytes > MOST_LISTED_BYTES:
+                distributed = replace(self._options, engine="packed")
+                self.form = self.forms.form(self._reading, distributed, False, False, self.workspace.warn)
+        return self.form.graph
+
     def _apply_strict(self) -> None:
         """After each step that may warn, so that a refusal does not wait for the sampling."""
         if self._options.strict:
@@ -76,6 +95,9 @@ class Job:
 
     def lasting(self, table: DataFrame) -> DataFrame:
         """A table for the result, which must outlive the call and still be of its version."""
+        if self.form.graph.transport == DRIVER:
+            self.workspace.is_read_later = self._options.output is None
+            return table
         if self._options.output is None and runs_here(self.workspace.spark):
             with self.workspace.step("Writing a table"):
                 return self.workspace.leave(table)
@@ -123,6 +145,7 @@ class Job:
             id_types=self.table.id_types,
             left_out=self.table.left_out or None,
             filtered_rows=self.table.filtered_rows,
+            transport=self.form.graph.transport,
         )
         result = kind(graph=counts, degree_distribution=degree_distribution(classes), run=run, **parts)
         if options.output is None:
@@ -137,4 +160,6 @@ def _plain(value: Any) -> Any:
     """An option as JSON can hold it."""
     if hasattr(value, "sparkSession"):
         return "DataFrame"
+    if isinstance(value, InMemory):
+        return None if is_graph(value) else type(value.value).__name__
     return list(value) if isinstance(value, tuple) else value

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import fields
 from threading import Condition
 from typing import Any, TypeVar
 
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import SparkSession
 
 from wedgespark.commands.directed import directed as _directed
 from wedgespark.commands.doulion import doulion as _doulion
@@ -33,6 +33,7 @@ from wedgespark.options.commands import (
 from wedgespark.options.declaring import takes
 from wedgespark.options.inputs import InputOptions
 from wedgespark.reading import blame_input
+from wedgespark.reading.memory.kinds import as_source, is_graph, spark_frame_of
 from wedgespark.results import ClusteringResult, DirectedResult, MotifsResult, TrianglesResult
 from wedgespark.spark.failures import persevere, plain_failures
 from wedgespark.spark.session import session_for
@@ -40,7 +41,7 @@ from wedgespark.spark.workspace import Workspace
 from wedgespark.storage.store import reserved
 
 Path = str | os.PathLike[str]
-Edges = DataFrame | Path | Sequence[Path]
+Edges = Any
 Progress = Callable[[str], None]
 Chosen = TypeVar("Chosen", bound=GraphOptions)
 Answer = TypeVar("Answer")
@@ -56,7 +57,8 @@ class OpenGraph:
     def __init__(
         self, edges: Edges, spark: SparkSession | None, progress: Progress | None, options: Mapping[str, Any]
     ) -> None:
-        self._edges, self._spark, self._progress, self._options = edges, spark, progress, options
+        self._source, self._spark, self._progress = as_source(edges), spark, progress
+        self._options = self._given(options)
         self._forms: Forms | None = None
         self._is_closed = False
         self._askers, self._turn = 0, Condition()
@@ -103,7 +105,7 @@ class OpenGraph:
     def _ask(
         self, command: Callable[[Job, Chosen], Answer], kind: type[Chosen], options: Mapping[str, Any]
     ) -> Answer:
-        options = {name: value for name, value in options.items() if value is not None}
+        options = self._given(options, "vertices" not in self._options)
         defaults = _among(kind, self._options)
         if "window" not in options and "window" not in defaults:
             defaults = {name: value for name, value in defaults.items() if not name.startswith("time")}
@@ -127,6 +129,15 @@ class OpenGraph:
         emit(own.warnings)
         return answer
 
+    def _given(self, options: Mapping[str, Any], may_add: bool = True) -> dict[str, Any]:
+        """Those that are not `None`. For `by`, a graph object is its own vertex table."""
+        given = {name: value for name, value in options.items() if value is not None}
+        return (
+            {"vertices": self._source, **given}
+            if may_add and "by" in given and is_graph(self._source)
+            else given
+        )
+
     def _reading(self, options: Mapping[str, Any]) -> InputOptions:
         """Windows are cut from the same rows, so they are no part of how those are read."""
         given = _among(InputOptions, {**self._options, **options})
@@ -140,9 +151,10 @@ class OpenGraph:
                     "This graph is closed. Call wedgespark.open_graph again, or ask inside its with block."
                 )
             if self._forms is None:
-                source = _source(self._edges)
-                workspace = Workspace(session_for(source, self._spark), scratch, self._progress)
-                self._forms = Forms(workspace, source, is_lasting=is_lasting)
+                spark = session_for(spark_frame_of(self._source), self._spark)
+                self._forms = Forms(
+                    Workspace(spark, scratch, self._progress), self._source, is_lasting=is_lasting
+                )
             forms = self._forms
             self._askers += 1
         try:
@@ -173,10 +185,8 @@ def open_graph(
     built when first needed, and kept in Spark's cache or under `scratch` until the graph is closed.
     `progress` is called with each step.
     """
-    chosen = OpenOptions.of(options)
-    graph = OpenGraph(
-        edges, spark, progress, {name: value for name, value in options.items() if value is not None}
-    )
+    graph = OpenGraph(edges, spark, progress, options)
+    chosen = OpenOptions.of(options | graph._options)
     try:
         with graph._asking(chosen.scratch, is_lasting=True) as forms:
             building, notes = GraphOptions(engine=chosen.engine), Workspace(forms.workspace.spark)
@@ -191,15 +201,3 @@ def open_graph(
 
 def _among(kind: Any, options: Mapping[str, Any]) -> dict[str, Any]:
     return {each.name: options[each.name] for each in fields(kind) if each.name in options}
-
-
-def _source(edges: Edges) -> DataFrame | list[str]:
-    if hasattr(edges, "sparkSession"):
-        return edges  # type: ignore[return-value]
-    paths: Sequence[Any] = edges if isinstance(edges, list | tuple) else [edges]
-    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
-        raise InputError(
-            f"The edges must be a Spark DataFrame, a path or paths, not this {type(edges).__name__}. "
-            "Convert other data with spark.createDataFrame."
-        )
-    return [os.fspath(path) for path in paths]

@@ -39,13 +39,14 @@ def facts(result: Result) -> list[tuple[str, str]]:
         sizes.append(counted(result.arcs, "arc"))
     sizes += [counted(graph.wedges, "wedge"), f"largest degree {graph.max_degree:,}"]
     kernels = f"{' and '.join(run.kernels)} kernel, " if run.kernels else ""
+    place = " on the driver" if run.transport == "driver" else ""
     lines = [
         *_inputs("Input", [each for each in run.detected if each.get("role") != "vertices"]),
         *([("Left out", _some(run.left_out))] if run.left_out else []),
         ("Rows", _rows(result)),
         *_inputs("Vertices", [each for each in run.detected if each.get("role") == "vertices"]),
         ("Graph", ", ".join(sizes)),
-        ("Run", f"{run.command}, seed {run.seed}, {run.engine} engine, {kernels}{run.seconds:.1f} s"),
+        ("Run", f"{run.command}, seed {run.seed}, {run.engine} engine{place}, {kernels}{run.seconds:.1f} s"),
     ]
     return [(label, visible(text)) for label, text in lines]
 

@@ -100,6 +100,15 @@ class DegreeHistogram:
     def wedge_count(self, directions: Directions = UNDIRECTED) -> int:
         return self.total(self.wedges_each(directions))
 
+    def most_low_hinge_wedges(self) -> int:
+        """A vertex has no more neighbors above it than there are other vertices of its degree or more."""
+        order = np.argsort(-self.degree)
+        falling, from_top = -self.degree[order], np.cumsum(self.vertices[order])
+        above = np.minimum(
+            self.degree, from_top[np.searchsorted(falling, -self.degree, side="right") - 1] - 1
+        )
+        return self.total(above * (above - 1) // 2)
+
     def layer(self, window: int = 0, view: View = View.PLAIN) -> DegreeHistogram:
         return self[np.flatnonzero((self.window == window) & (self.view == view))]
 

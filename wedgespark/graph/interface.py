@@ -28,6 +28,9 @@ if TYPE_CHECKING:
 
     from wedgespark.spark.workspace import Workspace
 
+SPARK, DRIVER = "spark", "driver"
+"""The values of `run.transport`."""
+
 THINNING_ROUND = -1
 
 NO_TIME = -(2**63)
@@ -171,6 +174,7 @@ class Enumeration(Protocol):
 
 class Graph(Protocol):
     engine: str
+    transport: str
     histogram: DegreeHistogram
     rows: RowCounts
 

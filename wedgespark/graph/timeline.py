@@ -8,9 +8,9 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from wedgespark.errors import InputError
+from wedgespark.graph.build import with_transport
 from wedgespark.graph.interface import NO_TIME, RowCounts, Windows
 from wedgespark.graph.packed.loading import count_by_time
-from wedgespark.graph.packed.on_spark import SparkTransport
 from wedgespark.graph.sql import tables
 from wedgespark.limits import MAX_WINDOWS
 from wedgespark.reading.edge_table import EdgeTable
@@ -34,7 +34,9 @@ def cut_into_windows(
         lengths, counts = (
             tables.count_by_time(table.rows(), length)
             if engine == "sql"
-            else count_by_time(SparkTransport(workspace.spark), table, length)
+            else with_transport(
+                workspace, table, engine, lambda transport: count_by_time(transport, table, length)
+            )
         )
     found = dict(zip(lengths.tolist(), counts.tolist(), strict=True))
     rows_without_time = found.pop(NO_TIME, [0])[0]

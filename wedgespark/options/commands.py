@@ -32,7 +32,10 @@ TABLES = ("per_vertex", "per_edge", "list_triangles")
 class BuildOptions(StrictOptions, ReadOptions):
     assume_simple: bool = option(False, switch, "", "promise each edge once, which skips a shuffle")
     engine: str = option(
-        "auto", one_of("auto", "sql", "packed"), "auto|sql|packed", "how Spark holds the graph"
+        "auto",
+        one_of("auto", "sql", "packed"),
+        "auto|sql|packed",
+        "how the graph is held; auto keeps a small one on the driver",
     )
     scratch: str | None = option(
         None, text, "DIR", "keep intermediates here as Parquet, not in Spark's cache"

@@ -92,9 +92,24 @@ def columns(value: Any) -> str | tuple[str, ...]:
     return chosen if chosen[1:] else chosen[0]
 
 
+class InMemory:
+    """A caller's table or graph, compared by identity, since `==` on those compares their cells."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def __hash__(self) -> int:
+        return id(self.value)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, InMemory) and other.value is self.value
+
+
 def table(value: Any) -> Any:
-    """A DataFrame, or the name of an input."""
-    return value if hasattr(value, "sparkSession") else text(value)
+    """A DataFrame, an object in memory, or the name of an input."""
+    if isinstance(value, str | os.PathLike):
+        return text(value)
+    return value if hasattr(value, "sparkSession") or isinstance(value, InMemory) else InMemory(value)
 
 
 def binning(value: Any) -> str | tuple[int, ...]:

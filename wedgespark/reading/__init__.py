@@ -1,8 +1,8 @@
 """From files, tables and DataFrames to one table of edges with one type of id.
 
-`inputs` opens each input as parts, by one of the `formats`, and `ends` finds their two columns. `survey`
-looks at a part's rows in one pass, `ids` and `times` settle what the values mean, and `edges` puts the parts
-together.
+`inputs` opens each input as parts, by one of the `formats` or from `memory`, and `ends` finds their two
+columns. `survey` looks at a part's rows in one pass, `ids` and `times` settle what the values mean, and
+`edges` puts the parts together.
 """
 
 from wedgespark.reading.audit import audit_counts

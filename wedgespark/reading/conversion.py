@@ -6,7 +6,6 @@ An id has one column, or several if it is composite. Each *position* in it gets 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import reduce
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
@@ -20,6 +19,7 @@ from wedgespark.reading.part import Part
 from wedgespark.reading.sides import Sides
 from wedgespark.reading.string_types import StringTraits
 from wedgespark.reading.survey import Survey, id_column, settle, survey
+from wedgespark.spark.versions import union_all
 from wedgespark.spark.workspace import Workspace
 
 INTEGER, STRING, TRIMMED = "integer", "string", "trimmed string"
@@ -170,7 +170,7 @@ def _check_collations(workspace: Workspace, surveys: Sequence[Survey]) -> None:
     """Ids are compared by their bytes. That is the collation's graph too, unless it equates two of them."""
     traits = (each.part.traits.get(ids.name, StringTraits()) for each in surveys for ids in each.ids)
     for collation in sorted({each.collation for each in traits if each.collation}):
-        ids = reduce(lambda one, other: one.union(other), map(_as_strings, surveys)).distinct()
+        ids = union_all(map(_as_strings, surveys)).distinct()
         equal = ids.groupBy(F.collate("id", collation).alias("key")).agg(F.min("id"), F.max("id"))
         with workspace.step(f"Comparing the ids under {collation}"):
             found = equal.toDF("key", "low", "high").where(F.col("low") != F.col("high")).take(1)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from pyspark.sql import Column, DataFrame
@@ -15,11 +16,14 @@ from pyspark.sql import types as T
 from pyspark.sql.pandas.types import from_arrow_schema
 
 from wedgespark.files.locating import Location
+from wedgespark.reading.allowance import Allowance
+from wedgespark.reading.damage import changed
 from wedgespark.reading.direct.packing import CHECKED_SCHEMA, HEAD_ROWS, SUM_SHIFT, pack_with_checksums
 from wedgespark.reading.direct.stamps import Stamps
 from wedgespark.reading.feeds import Chunks, Direct, direct_parquet
 from wedgespark.reading.footers import read_footers
 from wedgespark.spark.shipping import map_batches
+from wedgespark.spark.versions import to_table
 from wedgespark.spark.workspace import Workspace
 from wedgespark.spark.writing import write_intermediate
 
@@ -37,7 +41,7 @@ CHUNK_TYPES: dict[T.DataType, pa.DataType] = {
 
 @dataclass(frozen=True)
 class Copy:
-    frame: DataFrame
+    open: Callable[[], DataFrame]
     rows: int | None = None
 
     direct: Callable[[Mapping[str, str]], Direct | None] = lambda _: None
@@ -46,15 +50,17 @@ class Copy:
     head: Callable[[], pa.RecordBatch | None] = lambda: None
     """Some rows, where they take no Spark job."""
 
+    @cached_property
+    def frame(self) -> DataFrame:
+        return self.open()
+
     def first_ids(self, names: Sequence[str]) -> list[list[Any]] | None:
+        """Of string columns."""
         if (head := self.head()) is None:
             return None
-        columns = (
-            head[name] if pa.types.is_primitive(head[name].type) else head[name].cast(pa.binary())
-            for name in names
-        )
+        columns = (head[name].cast(pa.binary()) for name in names)
         rows = zip(*(each.to_pylist() for each in columns), strict=True)
-        return [[id.decode(errors="replace") if isinstance(id, bytes) else id for id in row] for row in rows]
+        return [[None if id is None else id.decode(errors="replace") for id in row] for row in rows]
 
 
 @dataclass(frozen=True)
@@ -88,28 +94,37 @@ def copy_to_folder(frame: DataFrame, folder: Location) -> Copy:
         return None
 
     direct = partial(direct_parquet, frame.sparkSession, footers, stamps=Stamps({}, 0, folder.bucket))
-    return Copy(copied, sum(footer.num_rows for _, footer in footers), direct, head)
+    return Copy(lambda: copied, sum(footer.num_rows for _, footer in footers), direct, head)
 
 
 def copy_to_cache(
-    workspace: Workspace, frame: DataFrame, in_tasks: bool
-) -> tuple[Copy, Fingerprint, tuple[Any, ...]]:
-    """With its fingerprint and that one's value. If Python tasks will read it, it is kept as Arrow chunks."""
+    workspace: Workspace, frame: DataFrame, in_tasks: bool, allowance: Allowance | None
+) -> tuple[Copy, tuple[Fingerprint, tuple[Any, ...]] | None]:
+    """With its fingerprint and that one's value. If Python tasks will read it, it is kept as Arrow chunks.
+
+    Chunks that the `allowance` covers move on to the driver, where they need no fingerprint.
+    """
     types = [CHUNK_TYPES.get(each.dataType) for each in frame.schema]
     if not in_tasks or any(type is None for type in types):
-        fingerprint = Fingerprint.of(workspace.keep(frame))
+        rows = workspace.keep(frame)
+        fingerprint = Fingerprint.of(rows)
         first = fingerprint.take()
-        return Copy(fingerprint.frame, first[0]), fingerprint, first
+        return Copy(lambda: rows, first[0]), (fingerprint, first)
     # Spark hashes strings several times as fast as NumPy does.
     hashed = frame.withColumn("hash", F.xxhash64(*frame.columns)) if pa.string() in types else frame
     pack = partial(pack_with_checksums, names=frame.columns)
     kept = workspace.keep(map_batches(hashed, pack, from_arrow_schema(pa.schema(CHECKED_SCHEMA))))
     fingerprint = Fingerprint.adding(kept, *map(F.col, ("rows", "xor", "sum")))
     *sums, size, head = fingerprint.take(F.sum(F.length("body")), F.first("head"))
-    chunks, schema = Chunks(kept, size or 0), pa.schema(zip(frame.columns, types, strict=True))
+    held = None
+    if allowance is not None and allowance.covers(sums[0], size or 0):
+        allowance.take(sums[0], size or 0)
+        held = to_table(kept.drop("head"))
+        counts, xors, totals = (held[name].to_numpy() for name in ("rows", "xor", "sum"))
+        if [counts.sum(), np.bitwise_xor.reduce(xors), totals.sum()] != sums:
+            raise changed("Spark read it again after a loss, and found other rows")
+    chunks = Chunks(workspace.spark, kept if held is None else held, size or 0)
+    schema = pa.schema(zip(frame.columns, types, strict=True))
     first_rows = pa.ipc.open_stream(bytes(head)).read_next_batch() if head else None
-    return (
-        Copy(chunks.frame(schema), sums[0], chunks.direct, lambda: first_rows),
-        fingerprint,
-        tuple(sums),
-    )
+    copy = Copy(lambda: chunks.frame(schema), sums[0], chunks.direct, lambda: first_rows)
+    return copy, (fingerprint, tuple(sums)) if held is None else None

@@ -92,6 +92,8 @@ def blame_input(suspect: str | None = None) -> Iterator[None]:
         yield
     except Exception as failure:
         verdict = diagnose(full_text(failure), suspect) if is_from_spark(failure) else None
+        if isinstance(failure, OSError) and str(failure).startswith((UNREADABLE, CHANGED)):
+            verdict = diagnose(f"OSError: {failure}")  # Task code has run on the driver.
         if verdict is None:
             raise
         raise verdict from None

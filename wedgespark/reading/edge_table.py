@@ -18,7 +18,7 @@ class EdgeTable:
     microseconds since 1970 UTC, if one was asked for."""
 
     size: int
-    """About how many rows there are. It sizes the partitions and changes no result."""
+    """How many rows there are. It sizes the partitions and changes no result."""
 
     string_ids: bool
     """Whether `src` and `dst` are strings."""

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache, partial, reduce
+from functools import cache, partial
 from typing import Any
 
 from pyspark.sql import DataFrame
@@ -12,6 +12,8 @@ from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
 from wedgespark.options.inputs import InputOptions, ReadOptions
+from wedgespark.options.parsers import InMemory
+from wedgespark.reading.allowance import PACKED_BYTES, Allowance
 from wedgespark.reading.audit import audit, audit_types
 from wedgespark.reading.columns import EdgeColumns, VertexColumns, id_roles
 from wedgespark.reading.conversion import Conversion
@@ -20,6 +22,7 @@ from wedgespark.reading.direct.converting import convert
 from wedgespark.reading.edge_table import EdgeTable
 from wedgespark.reading.feeds import Feed, followed_by, rows_of
 from wedgespark.reading.inputs import open_input
+from wedgespark.reading.memory.kinds import Source, is_graph
 from wedgespark.reading.part import Part
 from wedgespark.reading.request import Request
 from wedgespark.reading.sides import may_have_two_sets, warn_of_two_sets
@@ -30,6 +33,7 @@ from wedgespark.reading.time_units import PER_SECOND
 from wedgespark.reading.times import TimeColumn
 from wedgespark.reading.version import Version
 from wedgespark.reading.vertices import check_node_files, open_vertices, value_aggregates, vertex_rows
+from wedgespark.spark.versions import union_all
 from wedgespark.spark.workspace import Workspace
 
 USUAL_ID_BYTES = 40
@@ -37,18 +41,21 @@ USUAL_ID_BYTES = 40
 
 def read(
     workspace: Workspace,
-    source: DataFrame | Sequence[str],
+    source: Source,
     options: ReadOptions,
     *,
     in_tasks: bool = False,
+    on_driver: bool = False,
     version: Version | None = None,
 ) -> EdgeTable:
     """Reads the edges of `source`, and the vertex table if there is one. Bad input raises `InputError`.
 
     Parquet costs no Spark job here. Most other inputs cost one pass each. `in_tasks` says that Python tasks
-    will take the rows, so that they may read or parse them too.
+    will take the rows, so that they may read or parse them too. With `on_driver`, the driver does that
+    for a small input.
     """
     version = version or Version(workspace)
+    version.allowance = Allowance.of(PACKED_BYTES) if on_driver else None
     with version.unchanged(), blame_condition(options.where):
         return _read(workspace, version, source, options, in_tasks)
 
@@ -56,15 +63,14 @@ def read(
 def _read(
     workspace: Workspace,
     version: Version,
-    source: DataFrame | Sequence[str],
+    source: Source,
     options: ReadOptions,
     in_tasks: bool,
 ) -> EdgeTable:
-    # Under PySpark 3.5 a Connect DataFrame is no instance of DataFrame.
-    names = [source] if isinstance(source, str) else list(source) if isinstance(source, Sequence) else None
-    if names == []:
+    names = source if isinstance(source, list) else []
+    inputs: Sequence[DataFrame | InMemory | str] = source if isinstance(source, list) else [source]
+    if not inputs:
         raise InputError("There is no input. Name a file, a folder, a pattern or table:NAME.")
-    inputs: Sequence[DataFrame | str] = names or [source]  # type: ignore[list-item]
     more = options if isinstance(options, InputOptions) else InputOptions()
     vertices, time, time_format = more.vertices, more.time, more.time_format
     wanted = EdgeColumns({"src": options.src, "dst": options.dst, "time": time})
@@ -72,14 +78,15 @@ def _read(
     opened = [part for each in inputs for part in open_input(_named(request, each), each)]
     parts = [part for part in opened if not part.lists_vertices]
     clocks = {part: TimeColumn(part, time_format, options.null_value) for part in parts if time}
-    listings = [part for part in opened if part.lists_vertices]
+    listings = [part for part in opened if part.lists_vertices and part.is_table]
+    own = [part for part in opened if part.lists_vertices and not part.is_table]
     if vertices is not None:
         columns = VertexColumns({"id": more.vertex_id, "value": more.by})
         listings = open_vertices(replace(_named(request, vertices), columns=columns), vertices)
     aggregates = {part: clocks[part].aggregates() if time else {} for part in parts}
-    aggregates |= {part: value_aggregates(part, options) for part in listings}
+    aggregates |= {part: value_aggregates(part, options) for part in (*listings, *own)}
     with blame_format(time_format):
-        ids = Conversion(workspace, parts, listings, options, aggregates)
+        ids = Conversion(workspace, parts, [*listings, *own], options, aggregates)
     sides, are_longs, surveys = ids.sides, ids.are_longs, list(map(ids.survey, parts))
     for doubt in (*sides.doubts(), *audit(parts, listings, options), *audit_types(ids.positions(), options)):
         workspace.warn(doubt)
@@ -93,6 +100,10 @@ def _read(
     if attributes is not None and vertices is None:
         check_node_files(workspace, listings[0], attributes, rows_of(all_feeds))
         declared, attributes = [*declared, attributes.select("id")], None
+    if own:
+        declared.append(vertex_rows(workspace, own, ids, options))
+    elif attributes is not None and is_graph(source) and vertices == source:
+        declared.append(attributes)
     declared_ids = [each.select(F.col("id").cast(ids.type)) for each in declared]
     filtered = [part.filtered_rows for part in parts if part.selection and part.selection.condition]
     symmetries = {part.symmetric for part in parts}
@@ -102,8 +113,8 @@ def _read(
         string_ids=not are_longs,
         id_bytes=0
         if are_longs
-        else sum(max(map(_id_bytes, each[len(listings) :])) for each in ids.positions()),
-        listed=sum(ids.survey(part).size for part in listings)
+        else sum(max(map(_id_bytes, each[-len(parts) :])) for each in ids.positions()),
+        listed=sum(ids.survey(part).size for part in (*listings, *own))
         + sum(each.count() for each in (part.declared() for part in parts) if each is not None),
         long_numbers=ids.are_numbers and not are_longs,
         id_types=ids.id_types(),
@@ -111,9 +122,9 @@ def _read(
         symmetric=symmetries == {True},
         partly_symmetric=len(symmetries) > 1,
         bipartite=sides.bipartite,
-        declared=_union(declared_ids).distinct() if declared_ids else None,
+        declared=union_all(declared_ids).distinct() if declared_ids else None,
         attributes=attributes,
-        inputs=tuple(names or ()),
+        inputs=tuple(names),
         detected=tuple(map(_detected, [*parts, *listings])),
         skipped_rows=sum(part.skipped_rows for part in parts),
         left_out=tuple(request.left_out.names),
@@ -148,7 +159,7 @@ def _feeds(
     ]
 
 
-def _named(request: Request, source: DataFrame | str) -> Request:
+def _named(request: Request, source: DataFrame | InMemory | str) -> Request:
     name = "DataFrame" if not isinstance(source, str) else "standard input" if source == "-" else source
     return replace(request, name=name)
 
@@ -184,7 +195,3 @@ def _detected(part: Part) -> dict[str, Any]:
         if (roles := id_roles(role, detected))[1:]:
             detected[role] = [detected[role], *map(detected.pop, roles[1:])]
     return detected
-
-
-def _union(frames: Iterable[DataFrame]) -> DataFrame:
-    return reduce(lambda one, other: one.union(other), frames)

@@ -3,26 +3,37 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import cached_property, partial
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_schema
+from pyspark.sql.types import StringType
 
 from wedgespark.files.locating import Location
+from wedgespark.reading.allowance import PACKED_BYTES, Allowance, TooLargeError
 from wedgespark.reading.damage import WHOLE_FILES_ONLY
 from wedgespark.reading.direct.packing import unpack, unpack_as
 from wedgespark.reading.direct.row_groups import Share, read_contents, read_shares
 from wedgespark.reading.direct.stamps import Stamps
 from wedgespark.spark.shipping import Batches, map_batches
-from wedgespark.spark.versions import core_count, is_connect, limits_batch_bytes, runs_here
+from wedgespark.spark.versions import (
+    core_count,
+    is_connect,
+    limits_batch_bytes,
+    runs_here,
+    to_frame,
+    to_table,
+    union_all,
+)
 
 LARGEST_FETCHED_FILE = 192 << 20
 """An executor holds a fetched file three times, and its Python worker twice."""
@@ -33,11 +44,20 @@ MOST_FETCHED = 3
 LARGEST_BATCH_BYTES = 512 << 20
 """Where a whole partition makes one Arrow batch, which Java and Python each hold in memory."""
 
+SMALL_RELATION_BYTES = 1 << 20
+"""So many of the driver's rows go to Spark as they are, and more as chunks."""
+
 
 class Source(NamedTuple):
-    frame: DataFrame
+    frame: Callable[[], DataFrame]
     decode: Callable[[Batches], Batches]
     """The task code that turns the frame's batches into batches of named columns."""
+
+    held: pa.Table | None = None
+    """The frame's rows, where the driver has them without a job."""
+
+    size: int = 0
+    """The frame's bytes."""
 
 
 Direct = Callable[[int], Source]
@@ -59,17 +79,35 @@ class Feed:
         if self.direct is not None:
             return self.direct(tasks)
         rows = self.rows()
-        return Source(rows.coalesce(max(tasks, core_count(rows.sparkSession, tasks))), iter)
+        return Source(lambda: rows.coalesce(max(tasks, core_count(rows.sparkSession, tasks))), iter)
+
+    def on_driver(self, allowance: Allowance) -> Iterator[pa.RecordBatch]:
+        """The batches of a feed with few rows. Raises `TooLargeError` if its ids exceed the allowance."""
+        if self.direct is None:
+            rows = self.rows()
+            strings = [F.octet_length(each.name) for each in rows.schema if each.dataType == StringType()]
+            sizes = rows.coalesce(1).agg(*map(F.sum, strings)).collect()[0] if strings else ()
+            allowance.take(0, sum(filter(None, sizes)))
+            yield from to_table(rows).to_batches()
+            return
+        frame, decode, held, size = self.direct(1)
+        if size > PACKED_BYTES:
+            raise TooLargeError
+        for batch in decode((to_table(frame()) if held is None else held).to_batches()):
+            strings = [pc.binary_length(each) for each in batch.columns if each.type == pa.binary()]
+            allowance.take(0, sum(pc.sum(each).as_py() or 0 for each in strings))
+            yield batch
 
 
 def rows_of(feeds: Sequence[Feed]) -> DataFrame:
-    return reduce(lambda one, other: one.union(other), (feed.rows() for feed in feeds))
+    return union_all(feed.rows() for feed in feeds)
 
 
 def followed_by(direct: Direct, step: Callable[[Batches], Batches]) -> Direct:
     def source(tasks: int) -> Source:
-        frame, decode = direct(tasks)
-        return Source(frame, lambda batches: step(decode(batches)))
+        first = direct(tasks)
+        decode = first.decode
+        return first._replace(decode=lambda batches: step(decode(batches)))
 
     return source
 
@@ -96,16 +134,36 @@ def direct_parquet(
 
         def source(tasks: int) -> Source:
             shares = _deal_out(footers, tasks)
-            numbers = spark.range(len(shares), numPartitions=len(shares) or 1)
-            return Source(numbers, partial(read_shares, shares=shares, columns=columns, stamps=stamps))
+            return Source(
+                lambda: spark.range(len(shares), numPartitions=len(shares) or 1),
+                partial(read_shares, shares=shares, columns=columns, stamps=stamps),
+                share_numbers(shares),
+            )
 
         return source
     if any(file.size > LARGEST_FETCHED_FILE for file, _ in footers) or _is_wide(footers, columns):
         return None
     files = [file for file, _ in footers]
     return lambda _: Source(
-        whole_files(spark, files).select("path", "content"), partial(read_contents, columns=columns)
+        lambda: whole_files(spark, files).select("path", "content"),
+        partial(read_contents, columns=columns),
+        size=sum(file.size for file in files),
     )
+
+
+def carried_parquet(spark: SparkSession, files: Sequence[Location], columns: Mapping[str, str]) -> Direct:
+    """For files on the driver's disk, which the tasks do not see."""
+
+    def source(_: int) -> Source:
+        contents = pa.table({"path": [*map(str, files)], "content": [file.read_bytes() for file in files]})
+        return Source(lambda: to_frame(spark, contents), partial(read_contents, columns=columns), contents)
+
+    return source
+
+
+def share_numbers(shares: Sized) -> pa.Table:
+    """As `spark.range` gives them to the tasks."""
+    return pa.table({"id": np.arange(len(shares))})
 
 
 def whole_files(spark: SparkSession, files: Sequence[Location]) -> DataFrame:
@@ -142,19 +200,33 @@ def _deal_out(footers: Footers, tasks: int) -> list[Share]:
 
 
 class Chunks:
-    """Rows that Spark keeps as packed batches, in the column `body`."""
+    """Rows as packed batches, in the column `body`. Spark keeps them, or the driver if they are few."""
 
-    def __init__(self, kept: DataFrame, size: int, *, is_narrow: bool = False) -> None:
+    def __init__(
+        self, spark: SparkSession, kept: DataFrame | pa.Table, size: int, *, is_narrow: bool = False
+    ) -> None:
         """They have `size` bytes. `is_narrow` says that their partitions are too few for the cores."""
-        self._kept, self._is_narrow = kept.where(F.col("body").isNotNull()).select("body"), is_narrow
+        self._spark, self._rows, self._size, self._is_narrow = spark, kept, size, is_narrow
+        self._held = kept.select(["body"]).drop_null() if isinstance(kept, pa.Table) else None
         self._least_tasks = -(-2 * size // LARGEST_BATCH_BYTES) if self._overfills_a_batch(size) else 0
 
+    @cached_property
+    def _kept(self) -> DataFrame:
+        if self._held is not None:
+            return to_frame(self._spark, self._held)
+        return self._rows.where(F.col("body").isNotNull()).select("body")
+
     def frame(self, schema: pa.Schema) -> DataFrame:
-        types = dict(zip(schema.names, schema.types, strict=True))
-        return map_batches(self._spread(1), partial(unpack_as, types=types), from_arrow_schema(schema, True))
+        unpacked = partial(unpack_as, types=dict(zip(schema.names, schema.types, strict=True)))
+        if self._held is not None and self._size <= SMALL_RELATION_BYTES:
+            # This spares a Python worker.
+            rows = pa.Table.from_batches(unpacked(self._held.to_batches()), schema)
+            return to_frame(self._spark, rows)
+        return map_batches(self._spread(1), unpacked, from_arrow_schema(schema, True))
 
     def direct(self, columns: Mapping[str, str]) -> Direct:
-        return lambda tasks: Source(self._spread(tasks), partial(unpack, columns=columns))
+        decode = partial(unpack, columns=columns)
+        return lambda tasks: Source(lambda: self._spread(tasks), decode, self._held, self._size)
 
     def _spread(self, tasks: int) -> DataFrame:
         if self._least_tasks:
@@ -162,16 +234,13 @@ class Chunks:
             return self._kept.repartition(max(tasks, self._least_tasks))
         if self._is_narrow and tasks > 1:
             return self._kept.repartition(tasks, F.crc32("body"))
-        spark = self._kept.sparkSession
-        return (
-            self._kept.coalesce(max(tasks, core_count(spark, tasks)))
-            if limits_batch_bytes(spark)
-            else self._kept
-        )
+        if not limits_batch_bytes(self._spark):
+            return self._kept
+        return self._kept.coalesce(max(tasks, core_count(self._spark, tasks)))
 
     def _overfills_a_batch(self, size: int) -> bool:
         """Whether a partition is too large to go to a Python task, as that of a long gzip file can be."""
-        if size <= LARGEST_BATCH_BYTES or limits_batch_bytes(self._kept.sparkSession):
+        if size <= LARGEST_BATCH_BYTES or limits_batch_bytes(self._spark):
             return False
         sizes = self._kept.groupBy(F.spark_partition_id()).agg(F.sum(F.length("body")).alias("bytes"))
         return bool(sizes.agg(F.max("bytes")).collect()[0][0] > LARGEST_BATCH_BYTES)

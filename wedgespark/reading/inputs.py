@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import partial
@@ -13,6 +13,7 @@ from pyspark.sql import DataFrame
 
 from wedgespark.errors import InputError
 from wedgespark.options.inputs import InputOptions
+from wedgespark.options.parsers import InMemory
 from wedgespark.reading import formats
 from wedgespark.reading.columns import VertexColumns
 from wedgespark.reading.commits import committed_files
@@ -23,6 +24,7 @@ from wedgespark.reading.formats.archives import decompress, must_decompress
 from wedgespark.reading.glance import glance
 from wedgespark.reading.left_out import leave_out, note_read, some
 from wedgespark.reading.listing import File, Listing, families, is_hidden, list_files, matches
+from wedgespark.reading.memory.opening import open_object
 from wedgespark.reading.part import Part
 from wedgespark.reading.pieces import check_files, check_tables, warn_of_collection
 from wedgespark.reading.request import Container, Format, Request
@@ -33,8 +35,10 @@ MOST_LAYERS = 6
 """Of containers within containers."""
 
 
-def open_input(request: Request, source: DataFrame | str) -> list[Part]:
+def open_input(request: Request, source: DataFrame | InMemory | str) -> list[Part]:
     spark, format = request.workspace.spark, request.options.format
+    if isinstance(source, InMemory):
+        return open_object(request, source)
     if not isinstance(source, str):
         return [FramePart(request, source)]
     if source.startswith("table:"):
@@ -210,7 +214,7 @@ def _is_pipe(file: File) -> bool:
 def _drained(request: Request, pipe: File | None) -> File:
     """A copy of what a pipe gives, or standard input."""
     name, staging = str(pipe or "standard input"), request.staging
-    streams: dict[str, File] = request.version.streams
+    streams: dict[Hashable, File] = request.version.streams
     if name not in streams:
         if pipe is None and (sys.stdin is None or sys.stdin.isatty() or is_submitted()):
             raise InputError(

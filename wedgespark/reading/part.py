@@ -19,6 +19,9 @@ from wedgespark.reading.selection import Selection
 from wedgespark.reading.string_types import StringTraits
 from wedgespark.reading.version import Version
 
+FEW_ROWS = 1 << 18
+"""One task aggregates so many, which spares the job of a shuffle."""
+
 
 class Part(ABC):
     is_text = False
@@ -32,13 +35,13 @@ class Part(ABC):
     """Its frame has a column `alone`, true in a row that only declares a vertex, as an empty list does."""
 
     is_table = True
-    """False for our copy of a graph file, to which `--where` and `--split` do not apply."""
+    """False for our copy of a graph file or object, whose columns nobody chose."""
 
     is_callers = False
     """It is the caller's DataFrame, whose first rows may take as long to compute as all of them."""
 
     lists_vertices = False
-    """It is a node file beside the edges, with the one role `id`."""
+    """It is a node file beside the edges, or a graph object's vertices, with the one role `id`."""
 
     is_blank = False
     """It stands for files that hold no rows."""
@@ -94,7 +97,16 @@ class Part(ABC):
         """The rows, with a column for each role in `types`."""
 
     def hold(self) -> None:  # noqa: B027
-        """Makes the copy that `frame` reads, if that is still to be made."""
+        """Makes the copy that `frame` reads, or scans the text, if that is still to be done."""
+
+    @property
+    def is_small(self) -> bool:
+        return self.size is not None and self.size <= FEW_ROWS
+
+    @property
+    def is_all_scanned(self) -> bool:
+        """Whether `frame` is known to be empty, as `scanned` has every row."""
+        return False
 
     def direct(self) -> Direct | None:
         """The columns of `frame` as they are stored, where tasks can have them without Spark's rows."""
@@ -116,7 +128,7 @@ class Part(ABC):
     def _aggregate(self, frame: DataFrame, aggregates: Mapping[str, Column]) -> dict[str, Any]:
         named = [aggregate.alias(name) for name, aggregate in aggregates.items()]
         with self.blame():
-            return frame.agg(*named).collect()[0].asDict()
+            return (frame.coalesce(1) if self.is_small else frame).agg(*named).collect()[0].asDict()
 
     def first(self, value: Column) -> tuple[str, str] | None:
         """Where `value` is first not null, and its text there."""

@@ -5,62 +5,41 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import groupby
+from typing import Any
 
 import pyarrow as pa
-from pyspark.sql import DataFrame
+import pyarrow.compute as pc
+from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_schema
 
 from wedgespark.files.location import Location
+from wedgespark.reading.allowance import Allowance, TooLargeError
 from wedgespark.reading.direct import ranges
 from wedgespark.reading.direct.plain_lines import Grammar
 from wedgespark.reading.direct.stamps import Stamps
-from wedgespark.reading.feeds import Chunks
+from wedgespark.reading.feeds import Chunks, share_numbers
 from wedgespark.reading.ids import Kind
-from wedgespark.spark.shipping import map_batches
-from wedgespark.spark.versions import core_count
+from wedgespark.spark.shipping import Batches, map_batches
+from wedgespark.spark.versions import core_count, to_frame
 from wedgespark.spark.workspace import Workspace
 
+SCHEMA = from_arrow_schema(pa.schema(ranges.SCHEMA))
 TASK_BYTES = 256 << 20
 SMALLEST_TASK_BYTES = 8 << 20
 
 
 class Scanned:
-    """The plain lines of some files, read once and kept."""
+    """The plain lines of some files, read once and kept: by Spark, or by the driver as an Arrow table."""
 
     def __init__(
-        self,
-        workspace: Workspace,
-        stamps: Stamps,
-        keep: Callable[[DataFrame], DataFrame],
-        source: list[Location] | DataFrame,
-        grammar: Grammar,
-        *,
-        is_gzip: bool = False,
+        self, spark: SparkSession, kept: DataFrame | pa.Table, grammar: Grammar, *, is_narrow: bool = False
     ) -> None:
-        """`source` is whole files that tasks can open, or a frame of the lines that Spark reads for them."""
-        spark, is_narrow = workspace.spark, False
-        if isinstance(source, list):
-            shares = _deal_out(source, is_gzip, core_count(spark, 1))
-            frame = spark.range(len(shares), numPartitions=len(shares))
-            scan = partial(
-                ranges.scan, shares=shares, grammar=grammar, piece_bytes=ranges.PIECE_BYTES, stamps=stamps
-            )
-            # One task unpacks a gzip file, and all should share the rest of the work.
-            is_narrow = 2 * len(shares) <= core_count(spark, 1)
-        else:
-            frame, scan = (
-                source.select(F.col("raw").cast("binary")),
-                partial(ranges.scan_lines, grammar=grammar),
-            )
-        self._kept = keep(map_batches(frame, scan, from_arrow_schema(pa.schema(ranges.SCHEMA))))
-        sums = (F.sum(F.col(name).cast("long")) for name in list(ranges.SCHEMA)[2:-2])
-        *totals, earliest, latest = self._kept.agg(
-            F.sum(F.length("body")), *sums, F.min("earliest"), F.max("latest")
-        ).collect()[0]
+        self._spark, self._kept, self.grammar = spark, kept, grammar
+        *totals, earliest, latest = _totals(kept)
         stored, self.rows, wordless, has_whole, has_marker, unicode = (total or 0 for total in totals)
         self.time_range = None if earliest is None else (earliest, latest)
-        self._chunks = Chunks(self._kept, stored, is_narrow=is_narrow)
+        self._chunks = Chunks(spark, kept, stored, is_narrow=is_narrow)
         self._schema = pa.schema(
             {
                 name: pa.int64() if are_numbers else pa.binary()
@@ -76,11 +55,75 @@ class Scanned:
 
     def other_lines(self) -> DataFrame:
         """As `read_lines` gives them, but for their places."""
-        return self._kept.where(F.col("raw").isNotNull()).select(F.col("raw").cast("string"))
+        if isinstance(self._kept, pa.Table):
+            lines = to_frame(self._spark, self._kept.select(["raw"]).drop_null())
+        else:
+            lines = self._kept.where(F.col("raw").isNotNull())
+        return lines.select(F.col("raw").cast("string"))
+
+    def held_lines(self) -> list[bytes] | None:
+        """The other lines, if the driver has them."""
+        return self._kept["raw"].drop_null().to_pylist() if isinstance(self._kept, pa.Table) else None
 
     def frame(self) -> DataFrame:
         """Integers as longs, and other ids as binary."""
         return self._chunks.frame(self._schema)
+
+
+def scan_on_driver(
+    spark: SparkSession,
+    stamps: Stamps,
+    files: Sequence[Location],
+    grammar: Grammar,
+    is_gzip: bool,
+    allowance: Allowance,
+) -> Scanned | None:
+    """`None` for a large input. Its size tells that, or else the first rows beyond the allowance do."""
+    if not allowance.covers(0, sum(file.size for file in files) * (4 if is_gzip else 2)):
+        return None
+    shares, batches = _deal_out(files, is_gzip, 1), []
+    try:
+        for batch in _scanner(shares, grammar, stamps)(share_numbers(shares).to_batches()):
+            allowance.take(batch["rows"][0].as_py() or len(batch), batch.nbytes)
+            batches.append(batch)
+    except TooLargeError:
+        return None
+    return Scanned(spark, pa.Table.from_batches(batches, pa.schema(ranges.SCHEMA)), grammar)
+
+
+def scan_files(
+    workspace: Workspace, stamps: Stamps, files: Sequence[Location], grammar: Grammar, is_gzip: bool
+) -> Scanned:
+    """For files that tasks can open."""
+    spark, cores = workspace.spark, core_count(workspace.spark, 1)
+    shares = _deal_out(files, is_gzip, cores)
+    numbers = spark.range(len(shares), numPartitions=len(shares))
+    kept = workspace.keep(map_batches(numbers, _scanner(shares, grammar, stamps), SCHEMA))
+    # One task unpacks a gzip file, and all should share the rest of the work.
+    return Scanned(spark, kept, grammar, is_narrow=2 * len(shares) <= cores)
+
+
+def scan_lines(lines: DataFrame, grammar: Grammar, keep: Callable[[DataFrame], DataFrame]) -> Scanned:
+    """For lines that Spark reads."""
+    raw = lines.select(F.col("raw").cast("binary"))
+    kept = keep(map_batches(raw, partial(ranges.scan_lines, grammar=grammar), SCHEMA))
+    return Scanned(lines.sparkSession, kept, grammar)
+
+
+def _scanner(
+    shares: Sequence[Sequence[ranges.Range]], grammar: Grammar, stamps: Stamps
+) -> Callable[[Batches], Batches]:
+    return partial(ranges.scan, shares=shares, grammar=grammar, piece_bytes=ranges.PIECE_BYTES, stamps=stamps)
+
+
+def _totals(kept: DataFrame | pa.Table) -> Sequence[Any]:
+    """The bodies' bytes, the sum of each count and flag, and the earliest and latest time."""
+    counts = list(ranges.SCHEMA)[2:-2]
+    if isinstance(kept, pa.Table):
+        sums = map(pc.sum, (pc.binary_length(kept["body"]), *(kept[name] for name in counts)))
+        return [each.as_py() for each in (*sums, pc.min(kept["earliest"]), pc.max(kept["latest"]))]
+    sums = map(F.sum, (F.length("body"), *(F.col(name).cast("long") for name in counts)))
+    return tuple(kept.agg(*sums, F.min("earliest"), F.max("latest")).collect()[0])
 
 
 def _deal_out(files: Sequence[Location], is_gzip: bool, cores: int) -> list[list[ranges.Range]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import chain
 
 from pyspark.sql import Column, DataFrame
@@ -14,6 +14,7 @@ from wedgespark.reading.ends.sides import id_space, suggest_two_sets
 from wedgespark.reading.part import Part
 from wedgespark.reading.text.table_part import TextTablePart
 from wedgespark.results import Run
+from wedgespark.spark.versions import union_all
 from wedgespark.spark.workspace import Workspace
 
 SIDES = {"src": "left", "dst": "right"}
@@ -59,7 +60,7 @@ class Sides:
         # Text that declares two sets has the ids of the second negated, so the sign keeps them apart.
         if len(parts) == 1 or all(part.is_text for part in parts):
             return True
-        return not _in_both(reduce(lambda one, other: one.union(other), map(_endpoints, parts)))
+        return not _in_both(union_all(map(_endpoints, parts)))
 
     def doubts(self) -> list[str]:
         """Warnings for parts that are given the same two sets, and may not mean them."""

@@ -93,8 +93,8 @@ class Staging:
         self._carried += file.location.size
         if self._carried > MAX_CARRIED_BYTES:
             raise InputError(
-                f"{file.ancestry[-1]} is unpacked on the driver, and is over {MAX_CARRIED_BYTES >> 20} MiB "
-                "then. Give --scratch DIR, a folder that the executors can read."
+                f"{file.ancestry[-1]} is read by the driver, whose copy is over {MAX_CARRIED_BYTES >> 20} "
+                "MiB. Give --scratch DIR, a folder that the executors can read."
             )
         return replace(file, is_carried=True)
 

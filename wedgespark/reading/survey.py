@@ -48,6 +48,8 @@ def survey(
     with workspace.step(f"Reading {part.name}"):
         if part.size is None or needs_copy:
             part.hold()
+        is_scanned = part.is_all_scanned
+        unknown = [] if is_scanned else unknown
         if unknown and _starts_with_word(part, unknown, options):
             kinds, unknown = kinds | Kind.WORD, []
         if unknown:
@@ -57,7 +59,8 @@ def survey(
                     reduce(lambda one, other: one.bitwiseOR(other), (each.kind() for each in unknown))
                 ),
             }
-        if (more or part.size is None) and all(isinstance(each.type, StringType) for each in ids):
+        are_strings = all(isinstance(each.type, StringType) for each in ids)
+        if (more or part.size is None) and are_strings and not is_scanned:
             more = {
                 **more,
                 "bytes": F.avg(F.greatest(F.lit(0), *(F.octet_length(each.name) for each in ids))),
@@ -118,7 +121,8 @@ def _starts_with_word(part: Part, ids: Sequence[IdColumn], options: ReadOptions)
     else:
         with part.blame():
             rows = part.frame().select(*(_of_kind([each], Kind.WORD) for each in ids)).take(100)
-    if options.id_type == "auto" and options.split is None and "dst" in part.types and not part.has_lists:
+    may_be_lists = part.is_table and "dst" in part.types and not part.has_lists
+    if options.id_type == "auto" and options.split is None and may_be_lists:
         refuse_packed_lists([[word for word in row if word] for row in rows], part.name)
     # Padding may hide a number, which the pass then tells.
     return any(word is not None and word == word.strip(" ") for row in rows for word in row)

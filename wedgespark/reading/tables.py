@@ -102,7 +102,7 @@ class TablePart(Part):
         # A condition may follow the clock, so its rows are copied.
         is_in_place = self._where is None and self.version.watches(files)
         copy = (
-            Copy(chosen)
+            Copy(lambda: chosen)
             if is_in_place
             else self.version.copy(chosen, self.name, files, in_tasks=self._in_tasks)
         )

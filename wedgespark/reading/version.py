@@ -20,6 +20,7 @@ from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
 from wedgespark.files.locating import Location
+from wedgespark.reading.allowance import Allowance
 from wedgespark.reading.copies import Copy, Fingerprint, copy_to_cache, copy_to_folder
 from wedgespark.reading.damage import blame_input, changed
 from wedgespark.reading.direct.stamps import Stamps
@@ -46,12 +47,14 @@ class Version:
         self._cached: list[tuple[str, Fingerprint, tuple[Any, ...]]] = []
         self._watched: set[Location] = set()
         self._fault: str | None = None
+        self.allowance: Allowance | None = None
+        """What the driver may still hold of the input that is being read, if it may hold any."""
         self.tables: dict[Hashable, dict[tuple[str | None, tuple[int, ...]], tuple[Copy, Selection]]] = (
             defaultdict(dict)
         )
         """The copies of each table or DataFrame, by `--where` and the positions of their columns."""
-        self.streams: dict[str, Any] = {}
-        """The copy of each pipe, which gives its bytes only once."""
+        self.streams: dict[Hashable, Any] = {}
+        """The copy of each pipe, which gives its bytes only once, and of each object in memory."""
 
     def note(self, name: str, files: Collection[Location], stage: str = "listed") -> None:
         """Stamps an input's files. Where it is opened again, they must be the same."""
@@ -110,8 +113,9 @@ class Version:
         with self.unchanged(files), blame_input(name):
             if (folder := self._workspace.new_folder()) is not None:
                 return copy_to_folder(frame, folder)
-            copy, fingerprint, first = copy_to_cache(self._workspace, frame, in_tasks)
-        self._cached.append((name, fingerprint, first))
+            copy, fingerprint = copy_to_cache(self._workspace, frame, in_tasks, self.allowance)
+        if fingerprint is not None:
+            self._cached.append((name, *fingerprint))
         return copy
 
     def check(self) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
@@ -12,12 +11,14 @@ from pyspark.sql import types as T
 
 from wedgespark.errors import InputError
 from wedgespark.options.inputs import ReadOptions
+from wedgespark.options.parsers import InMemory
 from wedgespark.reading.conversion import Conversion
 from wedgespark.reading.ids import ID_TYPES, IdColumn, Kind
 from wedgespark.reading.inputs import open_input
 from wedgespark.reading.part import Part
 from wedgespark.reading.request import Request
 from wedgespark.reading.survey import Survey
+from wedgespark.spark.versions import union_all
 from wedgespark.spark.workspace import Workspace
 
 
@@ -36,7 +37,7 @@ def vertex_rows(
         part.frame().select(*ids.ids(part), value.cast(common).alias("value")).dropna(subset="id")
         for part, (value, _) in zip(parts, typed, strict=True)
     )
-    return reduce(lambda one, other: one.union(other), frames)
+    return union_all(frames)
 
 
 def check_node_files(workspace: Workspace, part: Part, listed: DataFrame, edges: DataFrame) -> None:
@@ -53,7 +54,7 @@ def check_node_files(workspace: Workspace, part: Part, listed: DataFrame, edges:
         )
 
 
-def open_vertices(request: Request, source: DataFrame | str) -> list[Part]:
+def open_vertices(request: Request, source: DataFrame | InMemory | str) -> list[Part]:
     """The options describe the edges, and the table is often saved otherwise. They only settle a doubt."""
     detecting = replace(request.options, format=None, header=None, delimiter=None)
     try:

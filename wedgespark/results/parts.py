@@ -194,3 +194,5 @@ class Run:
     """The rows that `--where` dropped, if counting them cost no pass."""
     id_types: tuple[str, ...] | None = None
     """For each column of an id: `integer`, `string`, `trimmed string` or `char(N)`."""
+    transport: str | None = None
+    """`driver` where the graph was small enough to stay there, and `spark` otherwise."""

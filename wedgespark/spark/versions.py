@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from functools import reduce
 
 import numpy as np
 import pyarrow as pa
@@ -31,7 +33,7 @@ def runs_here(spark: SparkSession) -> bool:
 
 def to_frame(spark: SparkSession, table: pa.Table) -> DataFrame:
     """A small table of the driver's as a DataFrame."""
-    schema = from_arrow_schema(table.schema)
+    schema = from_arrow_schema(table.schema, True)
     if SPEAKS_ARROW:
         return spark.createDataFrame(table, schema)
     return spark.createDataFrame(list(zip(*table.to_pydict().values(), strict=True)), schema)
@@ -50,6 +52,11 @@ def to_table(frame: DataFrame) -> pa.Table:
 def to_matrix(frame: DataFrame) -> Array:
     """The same for columns of whole numbers."""
     return np.column_stack([column.to_numpy().astype(np.int64) for column in to_table(frame).columns])
+
+
+def union_all(frames: Iterable[DataFrame]) -> DataFrame:
+    """A Connect DataFrame of PySpark 3.5 is no `DataFrame`, so `DataFrame.union` would not take it."""
+    return reduce(lambda one, other: one.union(other), frames)
 
 
 def in_fewer_tasks(frame: DataFrame, partitions: int, per_task: int) -> DataFrame:

@@ -33,7 +33,7 @@ class Workspace(ExitStack):
         self.warnings: dict[str, type[WedgesparkWarning]] = {}
         self.scratch = scratch
         self.is_read_later = False
-        """Whether a lazy result reads the input after the run, so that the driver's copies must stay."""
+        """Whether a lazy result reads the driver's files after the run, so that they must stay."""
         self.copies: dict[str, str] = {}
         """What the user calls each file that we copied, by the copy's path."""
         self._progress = progress
@@ -103,6 +103,12 @@ class Workspace(ExitStack):
         except BaseException:
             _delete(folder)
             raise
+
+    def result_file(self) -> Location:
+        """A free path for such a table. The file goes with the run unless that `is_read_later`."""
+        file = self._temporary()
+        self.callback(lambda: None if self.is_read_later else _delete(file))
+        return file
 
     @contextmanager
     def step(self, description: str) -> Iterator[None]:

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import networkx as nx
 import openpyxl
-import pandas as pd
 import pyarrow as pa
 import pytest
 import scipy.sparse
 
+import wedgespark
 from wedgespark.errors import InputError
 
 GRAPHML = (
@@ -228,12 +228,11 @@ def test_a_second_arrow_stream_is_refused(open_parts, save):
         ("a.npz", lambda graph, path: scipy.sparse.save_npz(path, nx.to_scipy_sparse_array(graph))),
     ],
 )
-def test_the_recipe_for_a_format_that_is_not_read(open_parts, sniff, tmp_path, monkeypatch, name, write):
-    graph = nx.karate_club_graph()
-    write(graph, tmp_path / name)
+def test_the_recipe_for_a_format_that_is_not_read(open_parts, tmp_path, name, write):
+    write(nx.karate_club_graph(), tmp_path / name)
     with pytest.raises(InputError, match=r"read_gexf|load_npz") as refusal:
         open_parts(tmp_path / name)
-    monkeypatch.chdir(tmp_path)
-    exec(str(refusal.value).splitlines()[1].strip(), {"networkx": nx, "pandas": pd, "scipy": scipy})
-    pairs = sniff(tmp_path / "edges.csv").pairs
-    assert {frozenset(map(int, pair)) for pair in pairs} == set(map(frozenset, graph.edges))
+    result = eval(
+        str(refusal.value).splitlines()[1], {"networkx": nx, "scipy": scipy, "wedgespark": wedgespark}
+    )
+    assert (result.graph.vertices, result.graph.edges, result.triangles.estimate) == (34, 78, 45)

@@ -16,6 +16,7 @@ from wedgespark.errors import emit, refuse_input_warnings
 from wedgespark.options.declaring import takes
 from wedgespark.options.generators import KroneckerOptions
 from wedgespark.reading import Version, blame_input, read
+from wedgespark.reading.memory.kinds import as_source
 from wedgespark.results import SCHEMA_VERSION, Clustering, GraphCounts
 from wedgespark.spark.failures import plain_failures
 from wedgespark.spark.session import session_for
@@ -105,9 +106,7 @@ def generate_kronecker(
 
 
 def _read_factor(workspace: Workspace, version: Version, source: Source, options: KroneckerOptions) -> Factor:
-    table = read(
-        workspace, os.fspath(source) if isinstance(source, os.PathLike) else source, options, version=version
-    )
+    table = read(workspace, as_source(source), options, version=version)
     if options.strict:
         refuse_input_warnings(workspace.warnings)
     with workspace.step("Numbering a factor's vertices"):

@@ -40,7 +40,7 @@ class PackedGraph:
     engine = "packed"
 
     def __init__(self, stored: Stored) -> None:
-        self._stored, self._grid = stored, stored.grid
+        self._stored, self._grid, self.transport = stored, stored.grid, stored.transport.name
         traits, vertices, (whole_rows, loops, nulls, collisions) = stored.count_vertices(stored.shards)
         if collisions:
             raise KeyCollisionError

@@ -13,8 +13,10 @@ from pyspark import cloudpickle
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
+from pyspark.sql.pandas.types import from_arrow_schema
 
 from wedgespark.arrays import Array
+from wedgespark.graph.interface import SPARK
 from wedgespark.graph.packed.grid import FIELD, FIELD_BITS
 from wedgespark.graph.packed.messages import Arrays, Message, binary_column, decode, encode, unwrap, wrap
 from wedgespark.graph.packed.transport import Key, Loader, Messages, TableTask, Task, with_questions
@@ -38,13 +40,17 @@ broadcast that code, and nothing could release it."""
 @dataclass(frozen=True)
 class SparkTransport:
     spark: SparkSession
+    name = SPARK
+
+    def folder(self, workspace: Workspace) -> str | None:
+        return workspace.task_folder
 
     def cores(self, useful: float) -> int:
         return core_count(self.spark, useful)
 
     def load(self, feed: Feed, tasks: int, task: Loader) -> Messages:
-        frame, batches_of = feed.for_tasks(tasks)
-        return _produce(frame, lambda rows: task(batches_of(rows)))
+        frame, batches_of, *_ = feed.for_tasks(tasks)
+        return _produce(frame(), lambda rows: task(batches_of(rows)))
 
 
 @dataclass(frozen=True)
@@ -95,13 +101,8 @@ class SparkMessages(Messages):
     def collect(self) -> list[Any]:
         return [decode(body) for body in to_table(self.frame)["body"]]
 
-    def to_frame(self, task: TableTask, schema: pa.Schema) -> DataFrame:
-        strings = [each.name for each in schema if each.type == pa.string()]
-        fields = [
-            T.StructField(name, T.BinaryType() if name in strings else T.LongType()) for name in schema.names
-        ]
-        table = map_batches(self.frame, lambda rows: task(unwrap(rows)), T.StructType(fields))
-        return table.withColumns({name: F.col(name).cast("string") for name in strings}) if strings else table
+    def to_frame(self, workspace: Workspace, task: TableTask, schema: pa.Schema) -> DataFrame:
+        return map_batches(self.frame, lambda rows: task(unwrap(rows)), from_arrow_schema(schema))
 
 
 def _produce(frame: DataFrame, task: Callable[[Batches], Iterable[Message]]) -> Messages:

@@ -48,7 +48,8 @@ class Stored:
             id_bytes=table.id_bytes,
         )
         self.kinds = kinds = (OUT, IN, MUTUAL) if spec.directed else (MUTUAL,)
-        kept = load_blocks(transport, table, spec, grid, workspace.task_folder).keep(workspace)
+        self.folder = transport.folder(workspace)
+        kept = load_blocks(transport, table, spec, grid, self.folder).keep(workspace)
         self._each_block = kept.select(0, address(FIELD, 0, 0)) if table.string_ids else kept
         self.blocks = self.in_few_tasks(self._each_block)
         tallies = self.in_few_tasks(kept).each(lambda block: send_degrees(block, kinds, grid))
@@ -76,7 +77,7 @@ class Stored:
 
     def add_up(self, tallies: Messages, build: Callable[[int, list[Any]], Arrays]) -> Messages:
         """Shards, each built from its window and the tallies that were sent to it."""
-        folder, arrived = self.workspace.task_folder, tallies.shuffle(self.grid.shard_routes)
+        folder, arrived = self.folder, tallies.shuffle(self.grid.shard_routes)
         return arrived.gather(lambda shard, parts: [in_file(build(fields(shard)[0], parts), folder)])
 
     def count(
@@ -106,7 +107,7 @@ class Stored:
         self, workspace: Workspace, shards: Messages, extract: Callable[[Any], Arrays]
     ) -> Messages:
         """Window 0's blocks, each in one partition with an extract from the shards of its two stripes."""
-        grid, folder = self.grid, workspace.task_folder
+        grid, folder = self.grid, self.transport.folder(workspace)
         sent = shards.each(
             lambda shard: send_to_blocks(shard.address, in_file(extract(shard.arrays), folder), grid)
         )

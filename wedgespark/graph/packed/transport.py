@@ -66,8 +66,8 @@ class Messages(ABC):
         """Brings each message's arrays to the driver."""
 
     @abstractmethod
-    def to_frame(self, task: TableTask, schema: pa.Schema) -> DataFrame:
-        """The rows that `task` makes of each partition. It gives a string column as binary."""
+    def to_frame(self, workspace: Workspace, task: TableTask, schema: pa.Schema) -> DataFrame:
+        """The rows that `task` makes of each partition."""
 
     def each(self, task: Callable[[Message], Iterable[Message]]) -> Messages:
         return self.map(lambda messages: (out for message in messages for out in task(message)))
@@ -88,6 +88,13 @@ class Messages(ABC):
 
 class Transport(Protocol):
     """Where messages start."""
+
+    @property
+    def name(self) -> str:
+        """`SPARK` or `DRIVER`."""
+
+    def folder(self, workspace: Workspace) -> str | None:
+        """Where tasks should leave large arrays for each other, if anywhere."""
 
     def cores(self, useful: float) -> int:
         """How many tasks run at once. Where that is unknown, it is as many as are `useful` for the work."""

@@ -51,7 +51,7 @@ def hinges(stored: Stored, hubs: HubsByStripe) -> Classes:
 
 
 def paths(stored: Stored, hubs: HubsByStripe, view: View) -> Classes:
-    workspace, folder = stored.workspace, stored.workspace.task_folder
+    workspace, folder = stored.workspace, stored.folder
     if view == View.CENTERED_PATHS:
         shards = stored.add_up(stored.tallies(count_levels, hubs), lambda _, parts: build_level_shard(parts))
         gathered = stored.blocks_with(workspace, shards, dict)

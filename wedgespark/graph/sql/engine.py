@@ -15,6 +15,7 @@ from wedgespark.arrays import Array
 from wedgespark.arrays.hashing import xxhash64_of_strings
 from wedgespark.graph.histogram import IN, MUTUAL, OUT, DegreeHistogram, View
 from wedgespark.graph.interface import (
+    SPARK,
     GraphSpec,
     Neighborhoods,
     Picks,
@@ -38,7 +39,7 @@ ROWS_PER_PARTITION = 500_000
 
 
 class SqlGraph:
-    engine = "sql"
+    engine, transport = "sql", SPARK
 
     def __init__(
         self,

@@ -13,7 +13,7 @@ BYTES = {
     rb"7z\xbc\xaf|Rar!\x1a|\x04\x22\x4d\x18": "packed with 7-Zip, RAR or LZ4. Unpack it first",
     rb"Obj\x01": "an Avro file. Give --format avro",
     rb"PAR1\x15": "a Parquet file. Leave out --format",
-    rb"\x93NUMPY": "a NumPy array. Save it as text with numpy.savetxt",
+    rb"\x93NUMPY": "a NumPy array. In Python, pass what numpy.load gives",
     rb"SQLite format 3": "a SQLite database. Export the edges as CSV",
 }
 TEXT = {
@@ -23,17 +23,14 @@ TEXT = {
     r"(?:strict )?(?:di)?graph[^\n,]*\{": "a Graphviz DOT file. Export it as GML or CSV",
     r"(?i)nodedef>|dl[ ,\n]+n ?=": "a GDF or UCINET file. Export it as GraphML or CSV",
 }
-NAMES = ["src", "dst"]
 
 
 def refuse(head: Head) -> None:
     archive = head.file.origin
     if head.data.startswith(b"\x93NUMPY") and archive is not None and _is_sparse_matrix(archive):
-        edges = f"pandas.DataFrame(zip(*scipy.sparse.load_npz({str(archive)!r}).nonzero()), columns={NAMES})"
-        raise _conversion(archive, "a SciPy sparse matrix", edges, " Give --bipartite if it is not square.")
+        raise _conversion(archive, "a SciPy sparse matrix", "scipy.sparse.load_npz")
     if head.text.startswith("<") and re.search(r"<(?:\w+:)?gexf\b", head.text):
-        edges = f"pandas.DataFrame(list(networkx.read_gexf({str(head.file)!r}).edges()), columns={NAMES})"
-        raise _conversion(head.file, "a GEXF file", edges)
+        raise _conversion(head.file, "a GEXF file", "networkx.read_gexf")
     verdicts = [
         *(verdict for sign, verdict in BYTES.items() if re.match(sign, head.data)),
         *(verdict for sign, verdict in TEXT.items() if re.match(sign, head.text[:4096])),
@@ -51,9 +48,8 @@ def _is_sparse_matrix(archive: File) -> bool:
         return {"format.npy", "shape.npy"} <= set(members.namelist())
 
 
-def _conversion(file: File, kind: str, edges: str, more: str = "") -> InputError:
+def _conversion(file: File, kind: str, reader: str) -> InputError:
     return InputError(
-        f"{file} is {kind}, which is not read. Save it as an edge list, in Python:\n"
-        f"    {edges}.to_csv('edges.csv', index=False)\n"
-        f"That leaves out the vertices that have no edge.{more}"
+        f"{file} is {kind}, which its own library reads. Pass the graph on in Python:\n"
+        f"    wedgespark.estimate({reader}({str(file)!r}))"
     )

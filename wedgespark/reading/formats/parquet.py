@@ -18,7 +18,7 @@ from wedgespark.errors import InputError
 from wedgespark.reading.copies import Copy
 from wedgespark.reading.damage import UnreadableError, unreadable
 from wedgespark.reading.ends.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Preview, quoted
-from wedgespark.reading.feeds import Direct, direct_parquet, tasks_can_open
+from wedgespark.reading.feeds import Direct, carried_parquet, direct_parquet, tasks_can_open
 from wedgespark.reading.footers import read_footers
 from wedgespark.reading.formats.parquet_schema import (
     TIME_UNITS,
@@ -35,6 +35,7 @@ from wedgespark.reading.listing import File
 from wedgespark.reading.part import Part
 from wedgespark.reading.partitions import key_type, load
 from wedgespark.reading.request import Format, Request
+from wedgespark.reading.selection import Selection
 from wedgespark.reading.string_types import traits_of
 from wedgespark.reading.tables import UnsupportedTypeError, open_files
 from wedgespark.spark.versions import to_frame
@@ -56,6 +57,11 @@ def open_parquet(request: Request, files: Sequence[File], order: Sequence[str] =
     for file in files:
         by_root[file.root, file.keys].append(file)
     return [part for group in by_root.values() for part in _open_remote(request, group, order)]
+
+
+def open_copy(request: Request, file: File, selection: Selection) -> Part:
+    """A file of ours, which holds the columns that were selected from a table."""
+    return ParquetPart(request, _groups([file])[0], selection=selection)
 
 
 def _open_remote(request: Request, files: list[File], order: Sequence[str]) -> list[Part]:
@@ -118,7 +124,13 @@ class Footer:
 
 
 class ParquetPart(Part):
-    def __init__(self, request: Request, footers: Sequence[Footer], order: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        request: Request,
+        footers: Sequence[Footer],
+        order: Sequence[str] = (),
+        selection: Selection | None = None,
+    ) -> None:
         self._spark, self._footers = request.workspace.spark, footers
         self._copy: Copy | None = None
         self._files = [footer.file for footer in footers]
@@ -128,11 +140,13 @@ class ParquetPart(Part):
             self._files[0].keys,
             order,
         )
-        preview = Preview([each.field() for each in stored], lambda: self._first_rows(stored))
-        self._selection = selection = request.select(preview)
-        picked = selection.needed
-        self._columns = {role: stored[index] for role, index in picked.items()}
-        folded = [tuple(map(str.casefold, each.path)) for each in stored]
+        selection = selection or request.select(
+            Preview([each.field() for each in stored], lambda: self._first_rows(stored))
+        )
+        self._selection, preview, picked = selection, selection.preview, selection.needed
+        by_path = {each.path: each for each in stored}
+        self._columns = {role: by_path[preview.fields[index].path] for role, index in picked.items()}
+        folded = [tuple(map(str.casefold, each.path)) for each in preview.fields]
         for index in picked.values():
             if folded.count(folded[index]) > 1:
                 raise InputError(
@@ -174,6 +188,8 @@ class ParquetPart(Part):
             return None
         footers = [(footer.file.location, footer.metadata) for footer in self._footers]
         columns = {role: self._columns[role].path[0] for role in self.types}
+        if self._files[0].is_carried:
+            return carried_parquet(self._spark, [file for file, _ in footers], columns)
         return direct_parquet(
             self._spark, footers, columns, self.version.stamps([file for file, _ in footers])
         )
@@ -255,7 +271,7 @@ class ParquetPart(Part):
 
     def _use_footers(self) -> None:
         self.size = sum(footer.metadata.num_rows for footer in self._footers)
-        columns, file = self._columns, self._files[0]
+        columns = self._columns
         if not all(each.is_in_file for each in columns.values()):
             return
         for role, column in columns.items():
@@ -268,7 +284,7 @@ class ParquetPart(Part):
         # Spark shifts the old dates of a writer that used the Julian calendar.
         is_julian = any(b"spark.legacy" in key for key in self._footers[0].metadata.metadata or {})
         self._is_flat = all(len(each.path) == 1 for each in columns.values()) and not (
-            file.is_carried or (is_julian and "time" in columns)
+            is_julian and "time" in columns
         )
 
     def _leaf(self, column: Stored) -> int:

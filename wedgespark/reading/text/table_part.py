@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,7 +16,7 @@ from wedgespark.reading.ends.preview import Preview
 from wedgespark.reading.feeds import tasks_can_open
 from wedgespark.reading.listing import File
 from wedgespark.reading.request import Request
-from wedgespark.reading.scanning import Scanned
+from wedgespark.reading.scanning import Scanned, scan_files, scan_lines, scan_on_driver
 from wedgespark.reading.text.flags import (
     Flag,
     comment_case,
@@ -31,7 +32,7 @@ from wedgespark.reading.text.text_part import TextPart, folder_keys
 from wedgespark.reading.time_units import UNIT_NAMES
 
 SMALLEST_SCAN = 1 << 20
-"""Below this many bytes, the fast path's extra job costs more than it saves."""
+"""Below this many bytes, a scan in Spark's tasks costs more than it saves."""
 
 
 class TextTablePart(TextPart):
@@ -69,25 +70,44 @@ class TextTablePart(TextPart):
             self.detected["bipartite"] = "the ids of the second column are negated"
             self.highest = self.highest or (2**63 - 1, 2**63 - 1)
 
-    def _scan(self) -> None:
+    def hold(self) -> None:
         may_scan, self._may_scan = self._may_scan, False
-        if not may_scan or (grammar := self._grammar()) is None:
-            return
-        spark, files, compression = self._workspace.spark, self._files, self._storage.compression
-        is_local = all(tasks_can_open(spark, file.location) and not file.is_carried for file in files)
-        with self.blame():
-            whole = [file.location for file in files]
-            is_direct = is_local and compression in (None, "gzip")
-            scanned = Scanned(
-                self._workspace,
-                self.version.stamps(whole),
-                self._workspace.keep if is_direct else self._copied,
-                whole if is_direct else read_lines(spark, files, self._storage, (), None),
-                grammar,
-                is_gzip=compression == "gzip",
-            )
-        # Among strings, only a word settles what the numbers beside it are.
-        self.scanned = scanned if grammar.are_numbers or scanned.worded else None
+        if may_scan and (grammar := self._grammar()) is not None:
+            with self._blaming_a_file(), self.blame():
+                scanned = self._scan(grammar)
+            # Among strings, only a word settles what the numbers beside it are.
+            self.scanned = scanned if scanned and (grammar.are_numbers or scanned.worded) else None
+
+    def _scan(self, grammar: Grammar) -> Scanned | None:
+        spark, files = self._workspace.spark, [file.location for file in self._files]
+        stamps, allowance = self.version.stamps(files), self.version.allowance
+        is_gzip = self._storage.compression == "gzip"
+        is_direct = (is_gzip or self._storage.compression is None) and bool(files[0].local or files[0].bucket)
+        if (
+            is_direct
+            and allowance
+            and (held := scan_on_driver(spark, stamps, files, grammar, is_gzip, allowance))
+        ):
+            return held
+        if sum(file.size for file in files) < SMALLEST_SCAN and not files[0].bucket:
+            return None
+        if is_direct and tasks_can_open(spark, files[0]) and not self._files[0].is_carried:
+            return scan_files(self._workspace, stamps, files, grammar, is_gzip)
+        lines = read_lines(spark, self._files, self._storage, (), None)
+        return scan_lines(lines, grammar, self._copied)
+
+    @property
+    def is_all_scanned(self) -> bool:
+        """The other lines are none, or such as the head has shown: the heading, titles and comments."""
+        if self.scanned is None or not self.scanned.rows or (lines := self.scanned.held_lines()) is None:
+            return False
+        layout, grammar = self._layout, self.scanned.grammar
+        # Among strings, a comment may be a row, which draws a warning.
+        comment = layout.comment.encode() if grammar.are_numbers else b"(?!)"
+        return lines.count((layout.heading or "").encode()) <= len(self._files) and all(
+            re.fullmatch(rb"[\t -~]{1,9999}", line) and (line in grammar.special or re.match(comment, line))
+            for line in lines
+        )
 
     def _grammar(self) -> Grammar | None:
         """For the fast path, if at most ids and Unix times are wanted and nearly all of the head is plain."""
@@ -102,11 +122,6 @@ class TextTablePart(TextPart):
             has_more
             or storage.encoding not in (None, "utf-8", "cp1252")
             or not layout.dialect.delimiter.isascii()
-        ):
-            return None
-        if (
-            sum(file.location.size for file in self._files) < SMALLEST_SCAN
-            and not self._files[0].location.bucket
         ):
             return None
         special = tuple(line.encode() for line in (layout.heading, *layout.titles) if line)

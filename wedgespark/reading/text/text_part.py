@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NoReturn, TypeVar
 
@@ -17,7 +19,7 @@ from wedgespark.reading.damage import UnreadableError, as_typed, blame_input
 from wedgespark.reading.head import Head
 from wedgespark.reading.ids import Kind
 from wedgespark.reading.listing import File
-from wedgespark.reading.part import Part
+from wedgespark.reading.part import FEW_ROWS, Part
 from wedgespark.reading.request import Request
 from wedgespark.reading.selection import Selection
 from wedgespark.reading.text.flags import Flag, decode, has, only_in_rows, with_role
@@ -60,6 +62,11 @@ class TextPart(Part):
         detected |= {"compression": storage.compression} if storage.compression else {}
         types = dict.fromkeys(labels, StringType())
         super().__init__(request.name, request.version, types, {**detected, **labels}, selection)
+        self._has_few_bytes = sum(file.location.size for file in files) <= FEW_ROWS
+
+    @property
+    def is_small(self) -> bool:
+        return self._has_few_bytes
 
     @abstractmethod
     def _parse(self, lines: DataFrame, *, in_file_order: bool) -> DataFrame:
@@ -67,9 +74,6 @@ class TextPart(Part):
 
         `in_file_order` asks for each line as it stands, because a fault is being looked for.
         """
-
-    def _scan(self) -> None:
-        """Takes the fast path, if the format has one."""
 
     def _aggregates(self) -> dict[str, Column]:
         """What `_adapts` and `_check` need to know of the rows."""
@@ -84,25 +88,17 @@ class TextPart(Part):
         return rows.withColumn("alone", has(Flag.ALONE)) if self.has_lists else rows
 
     def measure(self, aggregates: Mapping[str, Column]) -> dict[str, Any]:
-        # A line that is no row has null in every field, so it changes only the count.
-        own = {
-            "rows": F.count_if(~has(Flag.IGNORED)),
-            "flags": F.bit_or("flags"),
-            "bad": F.count_if(has(Flag.BAD) & ~has(Flag.FILTERED)),
-            "filtered": F.count_if(has(Flag.FILTERED)),
-            "extra": F.count_if(has(Flag.EXTRA)),
-            **self._aggregates(),
-        }
-        try:
-            self._scan()
-            found = self._aggregate(self._all_lines(), {**aggregates, **own})
-        except UnreadableError as damage:
-            if len(self._files) > 1 and damage.where == self.name:
-                self._blame_one_of(self._files)
-            raise
+        self.hold()
+        found: dict[str, Any]
+        found = (
+            defaultdict(int, dict.fromkeys(aggregates))
+            if self.is_all_scanned
+            else self._measure_lines(aggregates)
+        )
+        found["rows"] = found["rows"] or 0
         flags = Flag(found["flags"] or 0)
         # What a file declares is about all its rows, as they are stored.
-        whole = {**found, "rows": found["rows"] + found["filtered"] - found["extra"]}
+        whole = defaultdict(int, found, rows=found["rows"] + found["filtered"] - found["extra"])
         self.filtered_rows = found["filtered"]
         if self.scanned is not None:
             flags |= Flag.UNICODE if self.scanned.is_unicode else Flag(0)
@@ -114,6 +110,28 @@ class TextPart(Part):
             return self.measure(aggregates)
         self._check(flags, whole)
         return found
+
+    def _measure_lines(self, aggregates: Mapping[str, Column]) -> dict[str, Any]:
+        # A line that is no row has null in every field, so it changes only the count.
+        own = {
+            "rows": F.count_if(~has(Flag.IGNORED)),
+            "flags": F.bit_or("flags"),
+            "bad": F.count_if(has(Flag.BAD) & ~has(Flag.FILTERED)),
+            "filtered": F.count_if(has(Flag.FILTERED)),
+            "extra": F.count_if(has(Flag.EXTRA)),
+            **self._aggregates(),
+        }
+        with self._blaming_a_file():
+            return self._aggregate(self._all_lines(), {**aggregates, **own})
+
+    @contextmanager
+    def _blaming_a_file(self) -> Iterator[None]:
+        try:
+            yield
+        except UnreadableError as damage:
+            if len(self._files) > 1 and damage.where == self.name:
+                self._blame_one_of(self._files)
+            raise
 
     def first(self, value: Column) -> tuple[str, str] | None:
         position = F.col("position")

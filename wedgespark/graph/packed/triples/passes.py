@@ -11,7 +11,7 @@ import pyarrow as pa
 from wedgespark.arrays import Array
 from wedgespark.arrays.hashing import xxhash64
 from wedgespark.arrays.sorting import number_rows
-from wedgespark.graph.interface import THINNING_ROUND, Wanted
+from wedgespark.graph.interface import DRIVER, THINNING_ROUND, Wanted
 from wedgespark.graph.packed.degree_order import thinned, with_degrees
 from wedgespark.graph.packed.grid import Grid, address, fields, routes
 from wedgespark.graph.packed.messages import Arrays, Message, by_address, in_file, joined, narrowed
@@ -31,6 +31,7 @@ from wedgespark.graph.packed.triples.counting import (
 )
 from wedgespark.graph.packed.triples.rows import edge_rows, vertex_rows
 from wedgespark.graph.packed.triples.schedule import Schedule
+from wedgespark.graph.packed.triples.wedges import add_supports
 from wedgespark.spark.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -50,7 +51,9 @@ class PackedEnumeration:
         self._grid = grid = stored.grid
         self._shards, self._string_ids = of_whole_graph(stored.shards), stored.string_ids
         blocks_and_degrees = stored.blocks_and_degrees(workspace, with_names=wanted.edges or wanted.triangles)
-        folder = workspace.task_folder
+        self._workspace, folder = workspace, stored.transport.folder(workspace)
+        # Compiling takes longer than all the work that stays on the driver.
+        compiles = stored.transport.name != DRIVER
         filters = [(int(xxhash64(seed, THINNING_ROUND)[0]), limit) for seed, limit in wanted.trials]
 
         def order(messages: Iterable[Message]) -> Iterator[Message]:
@@ -69,7 +72,7 @@ class PackedEnumeration:
             copies = blocks_and_degrees.map(lambda parts: _to_triples(order(parts), schedule, task_routes))
         self._triples = copies.shuffle(task_routes)
 
-        counts = self._triples.map(lambda parts: _count(parts, wanted, grid, folder))
+        counts = self._triples.map(lambda parts: _count(parts, wanted, grid, folder, compiles))
         self._counts = counts.keep(workspace) if wanted.vertices or wanted.edges else counts
         reducers = schedule.tasks // TOTALS_PER_TASK
         found = reduce([self._of(TOTALS)], lambda totals: [totals], _add_totals, "key", reducers)
@@ -109,10 +112,12 @@ class PackedEnumeration:
                     named = [each.cast(pa.binary()) if is_text else each for each in columns[: len(ids)]]
                     yield pa.record_batch([*named, *columns[len(ids) :]], [*ids, *numbers])
 
-        types = dict.fromkeys(ids, pa.string() if is_text else pa.int64()) | dict.fromkeys(
+        types = dict.fromkeys(ids, pa.binary() if is_text else pa.int64()) | dict.fromkeys(
             numbers, pa.int64()
         )
-        return gathered.to_frame(run, pa.schema(types))
+        table = gathered.to_frame(self._workspace, run, pa.schema(types))
+        # Arrow would refuse an id that is not UTF-8, which a Spark string may be.
+        return table.withColumns({name: table[name].cast("string") for name in ids}) if is_text else table
 
 
 def _to_triples(blocks: Iterable[Message], schedule: Schedule, task_routes: Array) -> Iterator[Message]:
@@ -131,9 +136,11 @@ def _trials(at: int, parts: Sequence[Any]) -> Iterator[tuple[int, Triple]]:
     return ((trial, Triple(fields(at), blocks, *share)) for trial, blocks in sorted(trials.items()))
 
 
-def _count(messages: Iterable[Message], wanted: Wanted, grid: Grid, folder: str | None) -> Iterator[Message]:
+def _count(
+    messages: Iterable[Message], wanted: Wanted, grid: Grid, folder: str | None, compiles: bool
+) -> Iterator[Message]:
     for _, at, parts in by_address(messages):
-        name, kernel = fastest_kernel()
+        name, kernel = fastest_kernel() if compiles else ("numpy", add_supports)
         totals = [np.array([[KERNEL_ROWS, KERNELS.index(name), 0, 0]])]
         for trial, triple in _trials(at, parts):
             for cell, supports in count_supports(triple, kernel, with_outer=wanted.edges).items():
