@@ -166,10 +166,9 @@ def clique(build: Build) -> None:
 
 
 def matching(build: Build, label: Callable[[str], Column]) -> None:
-    """As many rows as stay on the driver, and no two share a vertex."""
-    build.write(
-        relabeled(build.spark.range(MAX_DRIVER_ROWS).selectExpr("2 * id AS src", "2 * id + 1 AS dst"), label)
-    )
+    """As many rows as stay on the driver. But for a clique of 100, no two share a vertex."""
+    ends = "if(id < 10000, id div 100, 2 * id) AS src", "if(id < 10000, id % 100, 2 * id + 1) AS dst"
+    build.write(relabeled(build.spark.range(MAX_DRIVER_ROWS).selectExpr(*ends), label))
 
 
 def hex_id(end: str) -> Column:

@@ -37,8 +37,8 @@ def edge_lists(draw):
 sizes = st.fixed_dictionaries(
     {
         "packed.grid.BLOCK_ROWS": st.sampled_from([9, 30, 1000]),
-        "packed.chunks.BLOCK_ROWS": st.sampled_from([25, 1000]),
-        "packed.grid.SHARD_ROWS": st.sampled_from([12, 1000]),
+        "packed.on_driver.SMALLEST_BLOCK_ROWS": st.sampled_from([25, 1000]),
+        "packed.grid.SHARD_ROWS": st.sampled_from([70, 1000]),
         "packed.stored.HISTOGRAMS_PER_TASK": st.sampled_from([2, 64]),
         "packed.asking.CANDIDATES_PER_TASK": st.sampled_from([150, 10**6]),
         "packed.triples.schedule.FEWEST_WEDGES": st.sampled_from([1, 10**6]),

@@ -25,6 +25,9 @@ SMALLEST_BLOCK_ROWS = 1 << 19
 SHARD_ROWS = 2_000_000
 """Edge rows for each shard. They give at most twice as many vertices, which take 130 bytes each to add up."""
 
+SHARDS_ON_DRIVER = 6
+"""In place of one, because the driver builds them while it holds everything else."""
+
 SHARDS_PER_TASK = 6
 """A task holds what was sent to all of them, and builds one at a time."""
 
@@ -77,15 +80,23 @@ class Grid(NamedTuple):
 
     @classmethod
     def plan(
-        cls, window_rows: Sequence[int], cores: int, *, simple: bool, listed: int = 0, id_bytes: int = 0
+        cls,
+        window_rows: Sequence[int],
+        cores: int,
+        *,
+        simple: bool,
+        listed: int = 0,
+        id_bytes: int = 0,
+        on_driver: bool = False,
     ) -> Grid:
         """A simple input is not shuffled. It has one stripe, and each chunk of it is a block.
 
         `listed` vertices come apart from the edges, and a string id has about `id_bytes`. Tasks are sized
-        for the worst case, in which no two rows share a vertex.
+        for the worst case, in which no two rows share a vertex. Small pieces save the driver memory.
         """
         stripes = np.array([_stripes_for(rows, BLOCK_ROWS) for rows in window_rows])
-        busy = min(math.ceil(2 * math.sqrt(cores)), _stripes_for(window_rows[0], SMALLEST_BLOCK_ROWS))
+        finest = _stripes_for(window_rows[0], SMALLEST_BLOCK_ROWS)
+        busy = finest if on_driver else min(math.ceil(2 * math.sqrt(cores)), finest)
         stripes[0] = max(stripes[0], busy)
         blocks = max(stripes[0] * (stripes[0] + 1) // 2, 3 * sum(window_rows) // (2 * BLOCK_ROWS))
         loads = np.array(window_rows)
@@ -94,7 +105,7 @@ class Grid(NamedTuple):
         loads[0] += name_bytes // 56
         shard_tasks = max(stripes[0], -(-loads.sum() // (SHARDS_PER_TASK * SHARD_ROWS)))
         shard_tasks = max(shard_tasks * (2 if window_rows[1:] else 1), name_bytes // NAME_BYTES_PER_TASK)
-        wanted_shards = np.maximum(stripes, -(-loads // SHARD_ROWS))
+        wanted_shards = np.maximum(stripes, -(-loads * (SHARDS_ON_DRIVER if on_driver else 1) // SHARD_ROWS))
         if simple:
             stripes[:] = 1
         block_routes = routes(int(max(blocks, name_bytes // NAME_BYTES_PER_TASK)))

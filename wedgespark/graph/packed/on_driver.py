@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, groupby
 from typing import Any
 
 import pyarrow as pa
@@ -15,6 +15,7 @@ from pyspark.sql.pandas.types import from_arrow_schema
 from wedgespark import limits
 from wedgespark.arrays import Array
 from wedgespark.graph.interface import DRIVER
+from wedgespark.graph.packed.grid import SMALLEST_BLOCK_ROWS
 from wedgespark.graph.packed.messages import Arrays, Message
 from wedgespark.graph.packed.transport import Key, Loader, Messages, TableTask, Task, with_questions
 from wedgespark.reading import Feed
@@ -40,7 +41,19 @@ class DriverTransport:
         return 1
 
     def load(self, feed: Feed, tasks: int, task: Loader) -> Messages:
-        return DriverMessages(lambda: [task(feed.on_driver(self.allowance))])
+        """In chunks that are smaller than a task's, and so take less memory."""
+
+        def partitions() -> Iterator[Iterable[Message]]:
+            rows = 0
+
+            def number(batch: pa.RecordBatch) -> int:
+                nonlocal rows
+                rows += len(batch)
+                return (rows - 1) // SMALLEST_BLOCK_ROWS
+
+            return (task(batches) for _, batches in groupby(feed.on_driver(self.allowance), number))
+
+        return DriverMessages(partitions)
 
 
 @dataclass(frozen=True)
@@ -50,7 +63,12 @@ class DriverMessages(Messages):
     partitions: Callable[[], Iterable[Iterable[Message]]]
 
     def map(self, task: Task, *, opens_files: bool = True) -> Messages:
-        return DriverMessages(lambda: map(task, self.partitions()))
+        def run(messages: Iterable[Message]) -> Iterator[Message]:
+            yield from task(messages)
+            # What Arrow keeps for later is of no use to NumPy.
+            pa.default_memory_pool().release_unused()
+
+        return DriverMessages(lambda: map(run, self.partitions()))
 
     def ask(self, questions: Mapping[int, Arrays], *keys: Key) -> Messages:
         return self.map(lambda messages: with_questions(messages, questions, keys))

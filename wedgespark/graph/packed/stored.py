@@ -7,7 +7,7 @@ from typing import Any
 
 from wedgespark.arrays import Array
 from wedgespark.graph.histogram import IN, MUTUAL, OUT
-from wedgespark.graph.interface import GraphSpec
+from wedgespark.graph.interface import DRIVER, GraphSpec
 from wedgespark.graph.packed.degree_order import degrees_of, send_to_blocks
 from wedgespark.graph.packed.grid import BLOCK_ROWS, FIELD, Grid, address, fields
 from wedgespark.graph.packed.hub_order import Hubs
@@ -46,6 +46,7 @@ class Stored:
             simple=spec.simple,
             listed=table.listed * (spec.labels is not None),
             id_bytes=table.id_bytes,
+            on_driver=transport.name == DRIVER,
         )
         self.kinds = kinds = (OUT, IN, MUTUAL) if spec.directed else (MUTUAL,)
         self.folder = transport.folder(workspace)
