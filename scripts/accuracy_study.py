@@ -26,7 +26,7 @@ from wedgespark.measures.directed import DirectedProfile
 from wedgespark.measures.global_clustering import GlobalClustering
 from wedgespark.measures.groups import GroupProfile, SameGroupShare
 from wedgespark.measures.local_clustering import LocalClustering
-from wedgespark.measures.low_hinge import LowHinge, sharp_rule
+from wedgespark.measures.low_hinge import LowHinge, stopping_rule
 from wedgespark.measures.motifs.cliques import Cliques
 from wedgespark.measures.motifs.cycles import FourCycles, path_closure
 from wedgespark.measures.motifs.induced import PATTERNS, InducedPatterns
@@ -139,7 +139,7 @@ def directed(graph: Graph, truth: dict[str, int], runs: int, seed: int) -> Itera
 def stopped(graph: Graph, triangles: int, uneven_share: float, runs: int, seed: int) -> Iterator[Trial]:
     """The two measures whose sample ends at a number of triangles."""
     sampler = Sampler(graph.with_hinges(), seed, stream=1)
-    rule = sharp_rule(
+    rule = stopping_rule(
         sampler, DEFAULT_RELATIVE_ERROR, DEFAULT_EPSILON, DELTA, BudgetOptions().budget, insists=False
     )
     counts = [LowHinge(sampler, rule) for _ in range(runs)]

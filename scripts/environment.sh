@@ -25,7 +25,7 @@ install_into() {
   fi
   echo "Installing into $venv. The first time, this downloads Spark and takes a few minutes."
   local pip=("$venv/bin/python" -m pip install --quiet --no-compile --disable-pip-version-check)
-  (cd "$root" && "${pip[@]}" --editable ".${extras:+[$extras]}" "$@")
+  (cd "$root" && "${pip[@]}" --constraint conf/constraints.txt --editable ".${extras:+[$extras]}" "$@")
   java=$("$venv/bin/python" -I -c '
 from wedgespark.spark.java import SetupError, ensure_java, supported_java
 try:
@@ -45,7 +45,7 @@ use_environment() {
   shift 2
   # Another Spark's jars or Python would not match the PySpark installed here.
   unset SPARK_HOME PYTHONHOME PYSPARK_DRIVER_PYTHON
-  wanted="$(cksum <"$root/pyproject.toml") $venv $* ${JAVA_HOME:-} $(command -v java || true)"
+  wanted="$(cat "$root/pyproject.toml" "$root/conf/constraints.txt" | cksum) $venv $* ${JAVA_HOME:-} $(command -v java || true)"
   if [ ! -x "$venv/bin/python" ] || [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
     (
       # Two first runs at once would both write the folder. macOS has no flock.
@@ -58,6 +58,9 @@ use_environment() {
   fi
   export PATH=$venv/bin:$PATH
 }
+
+# A folder of its own keeps .venv exactly as a user's `scripts/test` makes it.
+use_tools_environment() { use_environment .venv-ci test,lint,connect; }
 
 # The oldest versions that the project supports, together. The libraries are those of Databricks Runtime 15.4 LTS.
 use_oldest_environment() {

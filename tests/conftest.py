@@ -135,5 +135,5 @@ def remote(tmp_path_factory):
 @pytest.fixture
 def no_common_disk(monkeypatch):
     """As on a cluster without --scratch, where a copy of the input lies in Spark's cache."""
-    for module in ("spark.workspace", "commands.job"):
+    for module in ("spark.workspace", "commands.query"):
         monkeypatch.setattr(f"wedgespark.{module}.runs_here", lambda spark: False)

@@ -86,14 +86,16 @@ class PlainGraph:
         }
 
         @cache
-        def arm(end, least):
-            size = sum(level[far] >= least for far in self.adjacent[end]) - 1
-            return next(each for each in count(size) if len(f"{each:b}".rstrip("0")) <= 4), end, size
+        def residual(endpoint, least):
+            size = sum(level[far] >= least for far in self.adjacent[endpoint]) - 1
+            return next(each for each in count(size) if len(f"{each:b}".rstrip("0")) <= 4), endpoint, size
 
         for u, v in ((u, v) for u, row in self.adjacent.items() for v in row if u < v):
-            (low, u, u_arm), (high, v, v_arm) = sorted([arm(u, level[v]), arm(v, level[u])])
+            (low, u, u_residual), (high, v, v_residual) = sorted(
+                [residual(u, level[v]), residual(v, level[u])]
+            )
             if low:
-                classes[0, low, high].append((u, v, u_arm, v_arm, level[u], level[v]))
+                classes[0, low, high].append((u, v, u_residual, v_residual, level[u], level[v]))
         return self._with(graph, view, {traits: np.array(rows, np.int64) for traits, rows in classes.items()})
 
     def _with(self, graph, view, classes):
@@ -139,6 +141,8 @@ def in_place_of_spark(monkeypatch, edges, labels=None, **known):
         return graph
 
     table = EdgeTable((), len(edges), False, **known)
-    monkeypatch.setattr("wedgespark.commands.forms.read", lambda *_, **__: table)
-    monkeypatch.setattr("wedgespark.commands.forms.label_vertices", lambda *_: Labels(None, tuple("abc")))
-    monkeypatch.setattr("wedgespark.commands.forms.build_graph", build)
+    monkeypatch.setattr("wedgespark.commands.graph_cache.read", lambda *_, **__: table)
+    monkeypatch.setattr(
+        "wedgespark.commands.graph_cache.label_vertices", lambda *_: Labels(None, tuple("abc"))
+    )
+    monkeypatch.setattr("wedgespark.commands.graph_cache.build_graph", build)

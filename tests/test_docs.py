@@ -50,14 +50,27 @@ def test_the_example_of_attach_holds_for_other_ids(spark, type):
 
 @pytest.mark.usefixtures("in_empty_folder")
 @pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
-def test_examples_run(page, spark):
+def test_examples_run(page):
     Path("edges.csv").write_text("src,dst\n" + "".join(f"{u},{v}\n" for u, v in skewed(40).edges))
-    names = {"spark": spark}
+    names = {}
     for example in examples(page):
         if isinstance(example, str):
             exec(example, names)
         else:
             assert main(example) == 0, example
+
+
+@pytest.mark.usefixtures("in_empty_folder")
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_first_examples_hold_for_integer_ids(page):
+    code = "\n".join(each for each in examples(ROOT / page) if isinstance(each, str))
+    numbered = re.sub(r'f"a\{(.*?)\}"', r"\1", code).replace(
+        "payer string, payee string", "payer long, payee long"
+    )
+    for number, name in enumerate(["ann", "bob", "cy", "dan", "shop"], 5000):
+        numbered = numbered.replace(f'"{name}"', str(number))
+    assert numbered != code
+    exec(numbered, {})
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -11,20 +11,34 @@ from wedgespark.display.table import render
 from wedgespark.errors import AccuracyWarning, InputError, InputWarning, SetupError, WedgesparkWarning
 from wedgespark.results import (
     Answer,
+    AnyResult,
+    Checkpoint,
+    Clustering,
     ClusteringResult,
+    DegreeBin,
+    DegreeCount,
     DirectedResult,
+    DirectedWedges,
+    GraphCounts,
+    Group,
     Measure,
     MotifsResult,
     Plan,
     Result,
+    Run,
+    TopEdge,
+    TopVertex,
+    Triangle,
+    TriangleSample,
     TrianglesResult,
+    Window,
 )
 from wedgespark.version import __version__
 
 if TYPE_CHECKING:
     from wedgespark.commands.functions import directed, doulion, estimate, exact, motifs, triangles
-    from wedgespark.commands.generators.kronecker import generate_kronecker
-    from wedgespark.commands.generators.rmat import generate_rmat
+    from wedgespark.commands.generators.kronecker import KroneckerResult, generate_kronecker
+    from wedgespark.commands.generators.rmat import RmatResult, generate_rmat
     from wedgespark.commands.open_graph import OpenGraph, open_graph
     from wedgespark.commands.report import report
     from wedgespark.storage.store import load
@@ -33,32 +47,48 @@ if TYPE_CHECKING:
 Answer.as_text, Answer.as_html = render, notebook_html
 Answer._attach = lambda *arguments: import_module("wedgespark.commands.attach").attach(*arguments)
 
-# These import Spark, NumPy or SciPy, which `plan` and `--help` should not wait for.
+# These import Spark, NumPy or SciPy, which `plan` and the command's help should not wait for.
 _MODULE_OF = {
     **dict.fromkeys(
         ["directed", "doulion", "estimate", "exact", "motifs", "triangles"], "commands.functions"
     ),
     **dict.fromkeys(["OpenGraph", "open_graph"], "commands.open_graph"),
-    "generate_kronecker": "commands.generators.kronecker",
-    "generate_rmat": "commands.generators.rmat",
+    **dict.fromkeys(["KroneckerResult", "generate_kronecker"], "commands.generators.kronecker"),
+    **dict.fromkeys(["RmatResult", "generate_rmat"], "commands.generators.rmat"),
     "load": "storage.store",
     "report": "commands.report",
 }
 
 __all__ = [
     "AccuracyWarning",
+    "AnyResult",
+    "Checkpoint",
+    "Clustering",
     "ClusteringResult",
+    "DegreeBin",
+    "DegreeCount",
     "DirectedResult",
+    "DirectedWedges",
+    "GraphCounts",
+    "Group",
     "InputError",
     "InputWarning",
+    "KroneckerResult",
     "Measure",
     "MotifsResult",
     "OpenGraph",
     "Plan",
     "Result",
+    "RmatResult",
+    "Run",
     "SetupError",
+    "TopEdge",
+    "TopVertex",
+    "Triangle",
+    "TriangleSample",
     "TrianglesResult",
     "WedgesparkWarning",
+    "Window",
     "__version__",
     "directed",
     "doulion",
@@ -75,10 +105,13 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _MODULE_OF:
-        raise AttributeError(f"module 'wedgespark' has no attribute {name!r}")
-    return getattr(import_module(f"wedgespark.{_MODULE_OF[name]}"), name)
+# Hidden from type checkers, which would take it to mean that any name exists.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module 'wedgespark' has no attribute {name!r}")
+        return getattr(import_module(f"wedgespark.{_MODULE_OF[name]}"), name)
 
 
 def __dir__() -> list[str]:

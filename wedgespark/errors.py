@@ -1,10 +1,16 @@
-"""The errors that wedgespark raises on purpose, and its warnings."""
+"""The errors that wedgespark raises on purpose, and its warnings.
+
+A message names an option as a keyword in backticks, such as `by=` or `src='a', dst='b'`, with any value as a
+Python literal. `cli/flags.py` rewrites those for the command line.
+"""
 
 from __future__ import annotations
 
 import inspect
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class InputError(ValueError):
@@ -31,10 +37,28 @@ Warnings = Mapping[str, type[WedgesparkWarning]]
 """The class of each message, in the order that they arose."""
 
 
+_reword: ContextVar[Callable[[str], str]] = ContextVar("reword", default=str)
+
+
+@contextmanager
+def warnings_reworded(reword: Callable[[str], str]) -> Iterator[None]:
+    """Results that are made in this block record their warnings as `reword` gives them."""
+    token = _reword.set(reword)
+    try:
+        yield
+    finally:
+        _reword.reset(token)
+
+
+def recorded(found: Warnings) -> tuple[str, ...]:
+    """The messages, as a result holds them."""
+    return tuple(map(_reword.get(), found))
+
+
 def refuse_input_warnings(found: Warnings) -> None:
-    """What `--strict` does."""
+    """What `strict=` does."""
     if doubts := [message for message, category in found.items() if issubclass(category, InputWarning)]:
-        raise InputError("\n".join([*doubts, "--strict refuses an input that draws a warning."]))
+        raise InputError("\n".join([*doubts, "`strict=True` refuses an input that draws a warning."]))
 
 
 def emit(found: Warnings) -> None:

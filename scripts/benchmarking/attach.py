@@ -16,12 +16,12 @@ from wedgespark.spark.session import start_session
 
 
 def by_hand(rows: DataFrame, found: Any) -> DataFrame:
-    ends = {"low": F.least("src", "dst"), "high": F.greatest("src", "dst")}
+    endpoints = {"low": F.least("src", "dst"), "high": F.greatest("src", "dst")}
     edges = found.edges.withColumnsRenamed({"src": "low", "dst": "high"})
-    rows = rows.withColumns(ends).join(edges, list(ends), "left").drop(*ends)
-    for end in ("src", "dst"):
-        names = [end, *(f"{end}_{name}" for name in found.vertices.columns[1:])]
-        rows = rows.join(found.vertices.toDF(*names), end, "left")
+    rows = rows.withColumns(endpoints).join(edges, list(endpoints), "left").drop(*endpoints)
+    for endpoint in ("src", "dst"):
+        names = [endpoint, *(f"{endpoint}_{name}" for name in found.vertices.columns[1:])]
+        rows = rows.join(found.vertices.toDF(*names), endpoint, "left")
     return rows
 
 

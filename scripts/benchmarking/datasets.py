@@ -145,8 +145,8 @@ def ring(build: Build, scale: int, label: Callable[[str], Column]) -> None:
     build.know({"graph": {"vertices": rows, "edges": rows}, "triangles": {"low": 0, "high": 0}})
 
 
-def address(end: str) -> Column:
-    return F.concat(F.lit("0x"), F.sha1(F.col(end).cast("string")))
+def address(endpoint: str) -> Column:
+    return F.concat(F.lit("0x"), F.sha1(F.col(endpoint).cast("string")))
 
 
 def grid(build: Build) -> None:
@@ -167,12 +167,12 @@ def clique(build: Build) -> None:
 
 def matching(build: Build, label: Callable[[str], Column]) -> None:
     """As many rows as stay on the driver. But for a clique of 100, no two share a vertex."""
-    ends = "if(id < 10000, id div 100, 2 * id) AS src", "if(id < 10000, id % 100, 2 * id + 1) AS dst"
-    build.write(relabeled(build.spark.range(MAX_DRIVER_ROWS).selectExpr(*ends), label))
+    endpoints = "if(id < 10000, id div 100, 2 * id) AS src", "if(id < 10000, id % 100, 2 * id + 1) AS dst"
+    build.write(relabeled(build.spark.range(MAX_DRIVER_ROWS).selectExpr(*endpoints), label))
 
 
-def hex_id(end: str) -> Column:
-    return F.lpad(F.lower(F.hex(F.xxhash64(end))), 16, "0")
+def hex_id(endpoint: str) -> Column:
+    return F.lpad(F.lower(F.hex(F.xxhash64(endpoint))), 16, "0")
 
 
 def public(build: Build, name: str, separator: str | None) -> None:

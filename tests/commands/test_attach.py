@@ -125,7 +125,7 @@ def test_ids_with_a_collation(spark):
 
     assert_one_triangle(collated(triangle(spark, "aBc")))
     mixed = collated(spark.createDataFrame([("a", "B"), ("b", "C"), ("c", "A")], ["src", "dst"]))
-    with pytest.raises(InputError, match=r"(?s)equal under .* UTF8_LCASE.*lower\(\).*--id-type string"):
+    with pytest.raises(InputError, match=r"(?s)equal under .* UTF8_LCASE.*lower\(\).*`id_type='string'`"):
         wedgespark.exact(mixed)
     assert (
         wedgespark.exact(mixed.withColumns({end: F.lower(end) for end in mixed.columns})).graph.vertices == 3

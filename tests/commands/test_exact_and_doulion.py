@@ -59,7 +59,7 @@ def test_tasks_with_and_without_numba_add_up_and_a_long_run_gets_a_hint(spark, m
 @pytest.mark.parametrize(("most", "told"), [(1_000, r"about 15\d,\d{3}"), (156_848, "156,849")])
 def test_too_many_triangles_are_refused_and_nothing_is_written(spark, tmp_path, most, told):
     clique = frame(spark, nx.complete_graph(99).edges)
-    with pytest.raises(wedgespark.InputError, match=f"has {told} triangles, and --max-triangles is"):
+    with pytest.raises(wedgespark.InputError, match=f"has {told} triangles, and `max_triangles=` is"):
         wedgespark.exact(clique, list_triangles=True, max_triangles=most, output=tmp_path / "out")
     assert not (tmp_path / "out").exists()
 

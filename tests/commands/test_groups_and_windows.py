@@ -44,7 +44,7 @@ def test_values_stay_text_and_every_vertex_has_a_group(spark, tmp_path):
     ("rows", "message"),
     [
         ([(1, "x"), (1, "y")], "gives id 1 two values, 'x' and 'y'"),
-        ([(1000, "x")], "No id in the vertex table.*--vertex-id"),
+        ([(1000, "x")], "No id in the vertex table.*`vertex_id=`"),
         ([(v, str(v)) for v in range(1001)], "more than 1,000 values"),
     ],
 )
@@ -65,7 +65,7 @@ def test_groups_and_windows_together_are_the_same_on_both_engines(spark):
     assert numbers(packed) == numbers(sql)
     assert packed.run.rows_without_time == 1
     assert any(
-        "only 100 of the 300" in warning and "--vertex-id" in warning for warning in packed.run.warnings
+        "only 100 of the 300" in warning and "`vertex_id=`" in warning for warning in packed.run.warnings
     )
     assert [window.start for window in packed.windows] == [f"2020-01-0{day}T00:00:00Z" for day in (1, 2, 3)]
     assert astuple(packed.windows[1].graph) == (0,) * 8

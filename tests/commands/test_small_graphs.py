@@ -108,7 +108,7 @@ def test_heavy_work_on_a_small_graph_goes_to_spark(transport_of):
 @pytest.mark.portable
 @pytest.mark.parametrize("way", ["text", "cached dataframe"])
 def test_what_the_driver_has_read_can_still_go_to_spark(spark, source, monkeypatch, way):
-    monkeypatch.setattr("wedgespark.commands.job.MOST_DRIVER_WEDGES", 10)
+    monkeypatch.setattr("wedgespark.commands.query.MOST_DRIVER_WEDGES", 10)
     with wedgespark.open_graph(source(way, GRAPH.edges), spark=spark) as graph:
         found = [graph.exact(), graph.estimate()]
     assert [(each.run.transport, each.triangles.estimate) for each in found] == [

@@ -51,7 +51,7 @@ def test_long_lists_are_abridged_to_fit(crowded):
     lines = str(crowded).splitlines()
     assert len(lines) < 110
     assert max(len(line) + line.count("東") + line.count("京") for line in lines) == 100
-    assert lines.count("... 976 more; --json gives them all") == 2
+    assert lines.count("... 976 more; the JSON has them all") == 2
     starts = [line.split()[0] for line in lines if line]
     # Both ends of the bins and the windows, and the largest groups.
     assert {"2", "3,001", "2001-01-01", "2084-04-01", "1000", "977"} <= set(starts)

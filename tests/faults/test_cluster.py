@@ -73,7 +73,7 @@ def test_executors_may_have_numpy_1(outcomes):
 def test_a_folder_that_the_executors_do_not_share_is_refused(outcomes, folder, flag):
     told = outcomes[f"unshared_{flag}"]
     assert told.startswith("InputError: What Spark wrote"), told
-    assert f"Give --{flag} one that they all see" in told
+    assert f"Give `{flag}=` one that they all see" in told
     assert not (folder / "unshared-output").exists()
 
 
@@ -95,5 +95,5 @@ def test_a_failure_under_too_old_a_library_names_its_version(spark, monkeypatch)
     monkeypatch.setattr("wedgespark.spark.shipping.OLDEST", {"numpy": (99, 0)})
     rows = map_batches(spark.range(1), lambda batches: 1 / 0, "id long")
     refusal = pytest.raises(wedgespark.SetupError, match=r"executors have numpy \d+\.\d+.*ZeroDivisionError")
-    with refusal, wedgespark.spark.failures.plain_failures(spark):
+    with refusal, wedgespark.spark.failures.translate_spark_errors(spark):
         rows.collect()

@@ -84,7 +84,7 @@ def test_a_remote_file_that_is_replaced_is_refused_unless_the_run_has_a_copy(spa
     path = save(CLIQUE, tmp_path / name)
     lazy = wedgespark.exact(remote(path), spark=spark, per_vertex=True, engine="packed").vertices
     assert lazy.count() == 5
-    with pytest.raises(InputError, match=rf"{name} was replaced.*\n.*--scratch"):
+    with pytest.raises(InputError, match=rf"{name} was replaced.*\n.*`scratch=`"):
         wedgespark.exact(
             remote(path),
             spark=spark,
@@ -116,7 +116,7 @@ def test_a_cached_copy_that_spark_rebuilt_is_refused_and_the_earlier_result_stay
     lazy = wedgespark.exact(f"table:{table}", spark=spark, per_vertex=True, engine="packed")
     assert lazy.vertices.count() == 5
     wedgespark.storage.store.store(lazy, tmp_path, spark)
-    with pytest.raises(InputError, match=r"input changed.*\n.*--scratch"):
+    with pytest.raises(InputError, match=r"input changed.*\n.*`scratch=`"):
         wedgespark.exact(
             f"table:{table}",
             spark=spark,
@@ -159,6 +159,6 @@ def test_an_open_graph_keeps_its_version_of_a_table(spark, table):
 
 def test_a_copy_holds_what_parquet_alone_would_refuse(spark, workspace):
     odd = spark.sql("SELECT NULL a, array(NULL) b, TIMESTAMP'1000-01-01' c, DATE'0001-01-02' d")
-    copy = wedgespark.reading.Version(workspace).copy(odd, "odd").frame
+    copy = wedgespark.reading.InputSnapshot(workspace).copy(odd, "odd").frame
     as_text = [F.col(name).cast("string") for name in "abcd"]
     assert (copy.dtypes, copy.select(as_text).collect()) == (odd.dtypes, odd.select(as_text).collect())

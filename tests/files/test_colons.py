@@ -13,12 +13,12 @@ from wedgespark.errors import InputError
 from wedgespark.files.locating import locate
 from wedgespark.options.inputs import InputOptions
 from wedgespark.reading import read
-from wedgespark.spark.failures import plain_failures
+from wedgespark.spark.failures import translate_spark_errors
 from wedgespark.spark.versions import is_connect
 from wedgespark.spark.workspace import Workspace
 
 classic_only = pytest.mark.skipif(
-    bool(os.environ.get("WEDGESPARK_TEST_CONNECT")), reason="a Connect client needs --scratch for links"
+    bool(os.environ.get("WEDGESPARK_TEST_CONNECT")), reason="a Connect client needs `scratch=` for links"
 )
 STAMP = "2024-01-31T02:30:00"
 TEXT = b"src,dst\n1,2\n2,3\n3,1\n"
@@ -96,5 +96,5 @@ def test_where_tasks_see_no_link_a_rename_is_advised(spark, tmp_path, monkeypatc
 @pytest.mark.parametrize("name", ["a:b.csv", f"edges_{STAMP}.csv", "02:30.csv"])
 def test_sparks_own_failure_becomes_that_advice(spark, tmp_path, name):
     lay(tmp_path, name)
-    with pytest.raises(InputError, match="colon"), plain_failures(spark):
+    with pytest.raises(InputError, match="colon"), translate_spark_errors(spark):
         spark.read.text(locate(str(tmp_path / name), spark).uri).collect()

@@ -26,7 +26,7 @@ def test_hashes_and_routes_are_sparks(spark):
 
 def checked(graph, direction_pairs):
     populations = [
-        Population(graph.histogram, 150, needs_ends=True, shape=Wedge(directions))
+        Population(graph.histogram, 150, needs_endpoints=True, shape=Wedge(directions))
         for directions in direction_pairs
     ]
     return [[column.tolist() for column in wedges] for _, wedges in Sampler(graph, -5).check(populations)]

@@ -64,17 +64,17 @@ def blocks_of(edges, stripes, directed=False):
 
 @given(edge_lists, st.integers(1, 4), st.booleans())
 def test_blocks_hold_each_edge_once_whatever_the_ids(edges, stripes, directed):
-    held, loners = [], set()
+    held, self_loop_vertices = [], set()
     for block in blocks_of(edges, stripes, directed).values():
         left, right = sides(block)
         for near, far in ((left, right), (right, left)):
             held += zip(
                 near.ids[near.codes].tolist(), far.ids[far.codes].tolist(), near.links.tolist(), strict=True
             )
-        loners.update(block["loners"].tolist())
+        self_loop_vertices.update(block["self_loop_vertices"].tolist())
     adjacent = PlainGraph(edges, directed).adjacent
     assert sorted(held) == sorted((u, v, link) for u in adjacent for v, link in adjacent[u].items())
-    assert loners == {u for u, v in edges if u == v}
+    assert self_loop_vertices == {u for u, v in edges if u == v}
 
 
 def enumerated(edges, stripes, load, kernel):
@@ -159,7 +159,7 @@ def test_a_dense_graph_in_one_block_is_shared_among_the_cores():
 
 def test_a_hubs_neighbors_are_spread_evenly_over_its_blocks():
     blocks = blocks_of([(0, leaf << 20) for leaf in range(1, 40_001)], 4)
-    sizes = [len(block["partner"]) for block in blocks.values()]
+    sizes = [len(block["column_indices"]) for block in blocks.values()]
     assert len(sizes) == 4
     assert max(sizes) < 11_000
 

@@ -67,7 +67,7 @@ def built(rows, sizes, **spec):
 def sampled(graph, *shapes):
     """Each is a view and a shape."""
     populations = [
-        Population(graph.histogram.layer(view=view), 25, needs_ends=True, shape=shape)
+        Population(graph.histogram.layer(view=view), 25, needs_endpoints=True, shape=shape)
         for view, shape in shapes
     ]
     found = [[column.tolist() for column in each] for _, each in Sampler(graph, 3).check(populations)]

@@ -10,9 +10,9 @@ import pytest
 from wedgespark.errors import InputError
 from wedgespark.files.locating import locate
 from wedgespark.options.inputs import InputOptions, ReadOptions
-from wedgespark.reading import Version, blame_input, read
+from wedgespark.reading import InputSnapshot, blame_input, read
 from wedgespark.reading.columns import EdgeColumns
-from wedgespark.reading.ends.preview import Preview
+from wedgespark.reading.endpoints.preview import Preview
 from wedgespark.reading.formats import foreign
 from wedgespark.reading.head import Head
 from wedgespark.reading.inputs import open_input
@@ -94,7 +94,7 @@ def open_parts(spark):
         with Workspace(spark) as workspace:
             columns = EdgeColumns({"src": options.src, "dst": options.dst})
             parts = open_input(
-                Request(workspace, Staging(workspace), Version(workspace), str(path), columns, options),
+                Request(workspace, Staging(workspace), InputSnapshot(workspace), str(path), columns, options),
                 str(path),
             )
             return SimpleNamespace(

@@ -4,7 +4,7 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 from wedgespark.options.inputs import ReadOptions
-from wedgespark.reading import Version
+from wedgespark.reading import InputSnapshot
 from wedgespark.reading.columns import EdgeColumns
 from wedgespark.reading.inputs import open_input
 from wedgespark.reading.request import Request
@@ -15,7 +15,7 @@ from wedgespark.spark.workspace import Workspace
 def open_inputs(spark, *paths):
     with Workspace(spark) as workspace:
         columns = EdgeColumns({"src": None, "dst": None})
-        request = Request(workspace, Staging(workspace), Version(workspace), "", columns, ReadOptions())
+        request = Request(workspace, Staging(workspace), InputSnapshot(workspace), "", columns, ReadOptions())
         parts = [part for path in map(str, paths) for part in open_input(replace(request, name=path), path)]
         return SimpleNamespace(
             parts=parts, left_out=list(request.left_out.names), warnings="\n".join(workspace.warnings)

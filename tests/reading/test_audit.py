@@ -14,6 +14,7 @@ import pytest
 from tests.reading.test_every_format import random_table
 from tests.reading.writers import TABLES
 from wedgespark.cli.arguments import parse_arguments
+from wedgespark.cli.flags import with_flags
 from wedgespark.errors import InputError
 from wedgespark.options.inputs import ReadOptions
 from wedgespark.reading.audit import audit
@@ -24,14 +25,16 @@ SOME = ["csv", *(pytest.param(name, marks=pytest.mark.thorough) for name in ("pa
 
 
 def remedies(message):
-    """The options that a message spells out, in its order."""
-    word = r"""(?:(?:'[^']*'|"[^"]*")+|[^\s'"]+?(?=[.,]?(?:\s|$)))"""
-    ends = rf"(?:--src {word} )+--dst {word}(?: --dst {word})*"
-    flags = rf"{ends}|--(?:where|split|id-type) {word}|--format adjlist --header"
+    """The options that a message spells out, in its order. They mean the same as keywords and as flags."""
     found = []
-    for text in re.findall(flags, message.replace("--src and --dst", "")):
-        given = parse_arguments(["estimate", "input", *shlex.split(text)])
-        found.append({each.name: getattr(given, each.name) for each in fields(ReadOptions)})
+    for text in re.findall(
+        r"`((?:src|where|split|id_type)=[^`].*?|format='adjlist', header=True)`(?=[.,]?(?:\s|$))", message
+    ):
+        keywords = eval(f"dict({text})")
+        parsed = parse_arguments(["estimate", "input", *shlex.split(with_flags(f"`{text}`"))])
+        flags = {each.name: getattr(parsed, each.name) for each in fields(ReadOptions)}
+        assert ReadOptions.of(flags) == ReadOptions.of(keywords)
+        found.append(keywords)
     return found
 
 
@@ -90,7 +93,7 @@ def test_a_column_that_is_often_zero(graph_of, doubts, table, format, name, yes,
 
 
 def test_zeros_are_noticed_without_a_header_or_with_named_endpoints(doubts, table):
-    assert '--where "_c2 != 0"' in doubts(table(all_pairs(), "a b c", "no header"))
+    assert "`where='_c2 != 0'`" in doubts(table(all_pairs(), "a b c", "no header"))
     assert "'tie' is zero in 79%" in doubts(table(all_pairs(), "a b tie"), src="a", dst="b")
     assert "100%" in doubts(table([(0, v, 0) for v in range(1, 2000)], "src dst met"))
 
@@ -129,7 +132,7 @@ def test_one_number_at_two_banks(graph_of, doubts, table, format):
 def test_graphs_in_folders_of_their_own(doubts, save, tmp_path):
     for graph in (1, 2):
         save("src,dst\n0,1\n1,2\n", f"all/graph={graph}/edges.csv")
-    assert '--where "graph = 1"' in doubts(tmp_path / "all")
+    assert "`where='graph = 1'`" in doubts(tmp_path / "all")
 
 
 def test_guessed_endpoints_with_few_values(graph_of, doubts, table):
@@ -139,7 +142,7 @@ def test_guessed_endpoints_with_few_values(graph_of, doubts, table):
     assert "only 4 and 4 distinct values" in doubts(path)
     assert doubts(path, **remedies(doubts(path))[0]) == ""
     assert graph_of(path, src="who", dst="whom").edges == EDGES
-    with pytest.raises(InputError, match="--src and --dst"):
+    with pytest.raises(InputError, match="`src=` and `dst=`"):
         doubts(table([(a % 2, b % 2, u, v) for a, b, u, v in rows], "from_all to_all who whom"))
 
 
@@ -186,12 +189,12 @@ def test_random_tables_with_the_right_endpoints_raise_no_alarm(open_parts, doubt
     for seed in range(60):
         _, frame = random_table(random.Random(seed))
         TABLES[format](frame, tmp_path / "table")
-        ends = [
+        endpoints = [
             at for at, name in enumerate(frame.columns, 1) if frame[name].nunique() > 9 and len(name) != 2
         ]
-        if len(frame.columns) > 2 and len(ends) == 2:
+        if len(frame.columns) > 2 and len(endpoints) == 2:
             checked += 1
-            assert doubts(tmp_path / "table", src=ends[0], dst=ends[1]) == "", frame.head()
+            assert doubts(tmp_path / "table", src=endpoints[0], dst=endpoints[1]) == "", frame.head()
     assert checked > 5
 
 

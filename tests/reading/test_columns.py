@@ -2,7 +2,7 @@ import pytest
 
 from wedgespark.errors import InputError
 from wedgespark.reading.columns import EdgeColumns, VertexColumns
-from wedgespark.reading.ends.preview import Preview
+from wedgespark.reading.endpoints.preview import Preview
 
 
 @pytest.mark.parametrize(
@@ -31,5 +31,5 @@ def test_the_vertex_id_is_the_column_named_id_or_else_the_first():
 
 
 def test_one_column_is_too_few():
-    with pytest.raises(InputError, match="t has no column left for --dst"):
+    with pytest.raises(InputError, match="t has no column left for `dst=`"):
         EdgeColumns({"src": None, "dst": None}).pick(Preview.of(["a"]), "t")

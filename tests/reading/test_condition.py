@@ -1,4 +1,4 @@
-"""`--where` and `--split`, on every kind of table."""
+"""`where` and `split`, on every kind of table."""
 
 import json
 import operator
@@ -133,17 +133,17 @@ def test_spark_pushes_the_condition_down_to_parquet(open_parts, tmp_path, capsys
 @pytest.mark.parametrize(
     ("where", "message"),
     [
-        ("wieght > 0", "no column 'wieght' for --where. Its columns are .*src, dst, weight, kind"),
+        ("wieght > 0", "no column 'wieght' for `where=`. Its columns are .*src, dst, weight, kind"),
         ('"weight" > 0', "names no column"),
         ("weight >", "not a Spark SQL condition"),
         ("weight > 0; DROP TABLE t", "not a Spark SQL condition"),
         ("weight + 1", "must be true or false"),
-        ("nonesuch(weight)", "cannot apply --where.*nonesuch"),
+        ("nonesuch(weight)", "cannot apply `where=`.*nonesuch"),
         (
             "kind > 0",
-            "compares kind of .* with a number, but it holds 'a'. Correct it, or name it with --null",
+            "compares kind of .* with a number, but it holds 'a'. Correct it, or name it with `null",
         ),
-        ("src / weight > 1", "--where failed on a row.*DIVIDE_BY_ZERO"),
+        ("src / weight > 1", "`where=` failed on a row.*DIVIDE_BY_ZERO"),
     ],
 )
 def test_a_bad_condition_is_refused(load, settings, tmp_path, where, message):
@@ -159,7 +159,7 @@ def test_a_null_value_is_no_number(load, save):
 
 @pytest.mark.parametrize("options", [{"where": "w > 0"}, {"split": ","}])
 def test_a_format_without_columns_refuses_both(open_parts, save, options):
-    with pytest.raises(InputError, match="Leave out --where and --split"):
+    with pytest.raises(InputError, match="Leave out `where=` and `split=`"):
         open_parts(save("p edge 2 1\ne 1 2\n"), **options)
 
 

@@ -60,7 +60,7 @@ def test_a_short_row_is_found_by_its_line_in_a_split_file_or_skipped(load, save,
     settings(files_maxPartitionBytes=100_000)
     path = save("# two\n\n" + MANY + "77\n1 2\n")
     with pytest.raises(
-        InputError, match=r"(?s)edges.txt, line 20003: '77' has too few fields.*--skip-bad-rows"
+        InputError, match=r"(?s)edges.txt, line 20003: '77' has too few fields.*`skip_bad_rows=True`"
     ):
         load(path)
     result = load(path, skip_bad_rows=True)

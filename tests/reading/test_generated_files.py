@@ -43,7 +43,7 @@ def path(tmp_path_factory):
 
 
 def is_doubt(refusal):
-    return "may be a header or data" in str(refusal) or "Give --delimiter" in str(refusal)
+    return "may be a header or data" in str(refusal) or "Give `delimiter=`" in str(refusal)
 
 
 @settings(max_examples=500)

@@ -11,10 +11,10 @@ from wedgespark.errors import InputError
 from wedgespark.reading.ids import IdColumn, Kind
 
 KINDS_IN_TEXT = {
-    Kind.WHOLE: ["0", "12", "-3", str(2**63 - 1), str(-(2**63))],
+    Kind.INTEGER: ["0", "12", "-3", str(2**63 - 1), str(-(2**63))],
     Kind.HUGE: [str(2**63), str(-(2**63) - 1), "9" * 50],
-    Kind.WHOLE | Kind.DRESSED: ["12.0", "-3.000", "9007199254740993.0"],
-    Kind.DRESSED: ["1e+05", "1.5E7", "1.200000000000000000e+01"],
+    Kind.INTEGER | Kind.INTEGRAL_REAL: ["12.0", "-3.000", "9007199254740993.0"],
+    Kind.INTEGRAL_REAL: ["1e+05", "1.5E7", "1.200000000000000000e+01"],
     Kind.FRACTION: ["1.5", ".5", "-0.25", "1e-05", "9007199254740993.5"],
     Kind.ROUNDED: ["1.23457E+11"],
     Kind.NUMERAL: ["007", "+7", "-0", "12.", "12e4"],
@@ -51,7 +51,7 @@ def test_whole_numbers_however_written_and_markers_among_them(load, save):
 def test_a_marker_among_words_is_an_id(load, save):
     result = load(save("from,to\nNA,ZA\nZA,?\n#BW,ZA\n"), null_value="?")
     assert result.rows == Counter([("NA", "ZA"), ("ZA", None)])
-    assert "--null-value" in result.warnings
+    assert "`null_value=`" in result.warnings
     assert "left out as comments" in result.warnings
 
 

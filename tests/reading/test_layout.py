@@ -59,10 +59,10 @@ def test_header_and_delimiter(sniff, save, text, options, expected):
     ("content", "options", "message"),
     [
         ("a,b\nc,d\n", {}, "may be a header or data"),
-        ("a,b;c\nb,a;c\n", {}, "';' or ','. Give --delimiter"),
-        ("p,q\n1,2\n", {"src": "r"}, "no column 'r' for --src. Its columns are 'p', 'q'"),
+        ("a,b;c\nb,a;c\n", {}, "';' or ','. Give `delimiter=`"),
+        ("p,q\n1,2\n", {"src": "r"}, "no column 'r' for `src=`. Its columns are 'p', 'q'"),
         ("1,2\n", {"src": "r"}, "no header"),
-        ("1,2\n", {"dst": 3}, "no column '3' for --dst"),
+        ("1,2\n", {"dst": 3}, "no column '3' for `dst=`"),
         ("1,2\n", {"src": 1, "dst": 1}, "the same column"),
         ("id,id\n1,2\n", {"src": "id"}, "a position: 1 or 2"),
         ("<!DOCTYPE html>\n<title>404 Not Found</title>\n", {}, "an HTML page"),
@@ -89,7 +89,7 @@ def test_a_refusal_names_the_file_and_the_cause(open_parts, save, content, optio
 
 @pytest.mark.parametrize("options", [{"encoding": "klingon"}, {"encoding": "hex"}, {"delimiter": "ab"}])
 def test_an_unusable_option_is_named(sniff, save, options):
-    with pytest.raises(InputError, match=f"--{next(iter(options))}"):
+    with pytest.raises(InputError, match=f"`{next(iter(options))}="):
         sniff(save("1 2\n"), **options)
 
 

@@ -116,7 +116,7 @@ def test_windows_1252_is_found_past_the_head(load, save):
         "encoding": "cp1252",
         "src": "from",
     }.items() <= (result.detected.items())
-    assert "--encoding" in result.warnings
+    assert "`encoding=`" in result.warnings
 
 
 @pytest.mark.portable

@@ -51,7 +51,7 @@ def test_format_text_reads_each_line_as_an_edge(load, save):
         ("1 2 5\n2 3\n3 1 5\n", ""),
         ("# 1\n1 2\n2 3\n# 2\n3 1\n# 3\n1 3\n", "may be an LGL file"),
         ("1 7\n2 8\n3 9\n\n1 2\n", "seems to list vertices"),
-        ("1 2 3 4\n1 5 6 7\n1 8 9\n2 3\n", "--format adjlist"),
+        ("1 2 3 4\n1 5 6 7\n1 8 9\n2 3\n", "`format='adjlist'`"),
     ],
 )
 def test_tables_with_comments_or_an_optional_field_are_read(open_parts, save, text, warning):
@@ -71,5 +71,5 @@ def test_prose_in_a_field_decides_neither_delimiter_nor_header(sniff, save, firs
 def test_a_header_above_lists_of_neighbors(open_parts, graph_of, save, name):
     graph = nx.relabel_nodes(GRAPH, lambda vertex: name.format(vertex[1:]))
     path = save("\n".join(["who,one,two,three", *nx.generate_adjlist(graph, ",")]), "edges.adjlist")
-    assert "--header or --no-header" in open_parts(path).warnings
+    assert "`header=True` or `header=False`" in open_parts(path).warnings
     assert graph_of(path, header=True).edges == set(map(frozenset, graph.edges))

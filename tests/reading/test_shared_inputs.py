@@ -17,7 +17,7 @@ def test_case(graph_of, data, name):
     case = CASES[name]
     result = graph_of(data / "inputs" / case.get("input", name), **case.get("options", {}))
     if name == "ratings.csv":
-        assert "--bipartite" in result.warnings
+        assert "`bipartite=True`" in result.warnings
         return
     graph = result.graph
     found = len(graph), graph.number_of_edges(), sum(nx.triangles(graph).values()) // 3

@@ -7,9 +7,9 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
+from wedgespark.cli.flags import flag, with_flags
 from wedgespark.cli.main import main
 from wedgespark.errors import InputError
-from wedgespark.options.declaring import flag
 
 TRUTH = Path(os.environ.get("WEDGESPARK_DATA", "absent")) / "misreads/truth.json"
 CASES = json.loads(TRUTH.read_text()) if TRUTH.exists() else {}
@@ -27,7 +27,7 @@ def check(case, counts, refusal, warnings):
         assert case["expect"] != "right", refusal or counts
         told = refusal or (warnings if case["expect"] == "right or told" else "")
         assert told, counts
-        assert case["says"] in told
+        assert case["says"] in with_flags(told)
 
 
 @pytest.mark.parametrize("name", CASES)

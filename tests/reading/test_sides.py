@@ -21,7 +21,7 @@ def test_the_ids_written_out_tell_the_sides_apart(spark, save):
 
 
 def test_names_draw_a_warning_only_if_the_ids_meet(load, save):
-    assert "--bipartite" in load(save(RATINGS)).warnings
+    assert "`bipartite=True`" in load(save(RATINGS)).warnings
     assert load(save(RATINGS), bipartite=False).warnings == ""
     assert load(save("userId,movieId\n1,7\n2,7\n")).warnings == ""
 
@@ -44,7 +44,7 @@ def test_a_vertex_table_takes_the_side_of_its_columns_name(load, save):
 def test_a_square_matrix_may_have_two_sides_and_a_symmetric_one_may_not(load, save):
     banner = "%%MatrixMarket matrix coordinate pattern {}\n2 2 1\n2 2\n"
     assert load(save(banner.format("general")), bipartite=True).rows == {(2, -2): 1}
-    with pytest.raises(InputError, match="Leave out --bipartite"):
+    with pytest.raises(InputError, match="Leave out `bipartite=True`"):
         load(save(banner.format("symmetric")), bipartite=True)
 
 
@@ -104,7 +104,7 @@ def test_inputs_that_may_not_mean_the_same_two_sets_raise_doubts(open_parts, sav
         return "".join(Sides([each.parts[0] for each in opened], bipartite).doubts())
 
     swapped = "reader,paper\n1,2\n", "paper,reader\n2,1\n"
-    assert "--src and --dst" in doubts(*swapped, bipartite=True)
+    assert "`src=` and `dst=`" in doubts(*swapped, bipartite=True)
     assert doubts(*swapped, bipartite=True, src="reader", dst="paper") == doubts(*swapped) == ""
     assert "different sizes" in doubts(matrix(2, 3), matrix(3, 4))
     assert doubts(matrix(2, 3), matrix(2, 3)) == ""

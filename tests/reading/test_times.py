@@ -109,7 +109,7 @@ def test_a_given_format(times, texts, text, format):
         (["2020-01-01", "17"], None, "'17' is a number among dates"),
         (["soon"], "dd/MM/yyyy", "'soon' does not fit"),
         (["3/4/2020"], "dd/MM/yyyy", "'3/4/2020' does not fit"),
-        (["2020"], "yyyy-bb", "--time-format must be"),
+        (["2020"], "yyyy-bb", "`time_format=` must be"),
     ],
 )
 @pytest.mark.thorough
@@ -136,7 +136,7 @@ def test_the_size_of_a_number_tells_its_unit(earliest, latest, given, unit):
     ("earliest", "latest", "given", "message"),
     [
         (SECONDS, SECONDS * 1000, None, "mix units"),
-        (20200101, 20201231, None, "--time-format yyyyMMdd or seconds"),
+        (20200101, 20201231, None, "`time_format='yyyyMMdd'` or seconds"),
         (0, MICROS, "seconds", "outside the years"),
         (0, float("inf"), None, "outside the years"),
     ],

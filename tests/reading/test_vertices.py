@@ -48,5 +48,5 @@ def test_a_plain_list_of_vertices(load, save, edges):
 
 
 def test_a_missing_column_is_named(load, save, edges):
-    with pytest.raises(InputError, match=r"no column 'age' for --by\. Its columns are 'id', 'name'"):
+    with pytest.raises(InputError, match=r"no column 'age' for `by=`\. Its columns are 'id', 'name'"):
         load(edges, vertices=str(save("id,name\n1,a\n")), by="age")

@@ -1,7 +1,8 @@
-"""The calls whose results release 0.1.0 left in `numbers.json`, without their record of the run.
+"""The calls whose results the first release left in `numbers.json`, without their record of the run.
 
 `stored/` is that release's folder for `exact` with `per_vertex` on a triangle with a tail. Its report is cut
-down to one line, as the real one carries a plotting library of several megabytes.
+down to one line, as the real one carries a plotting library of several megabytes. `second/` has results of
+the second release that was numbered 0.1.0.
 """
 
 import random

@@ -1,7 +1,9 @@
 """What the release promised still holds: its names, its stored results, and its numbers."""
 
+import inspect
 import json
 import re
+from operator import attrgetter
 from pathlib import Path
 from unittest.mock import MagicMock
 
@@ -39,6 +41,20 @@ def assert_holds(found, released, path=""):
 
 def test_every_name_is_there():
     assert [name for name in NAMES if name not in wedgespark.__all__ or not getattr(wedgespark, name)] == []
+
+
+@pytest.mark.parametrize(("name", "released"), json.loads((HERE / "signatures.json").read_text()).items())
+def test_every_argument_is_there_and_no_new_one_is_required(name, released):
+    """The file has the second release's arguments, which include the first's."""
+    positional, keywords = (part.split() for part in released.split("*"))
+    signature = inspect.signature(attrgetter(name)(wedgespark))
+    bound = signature.bind(*positional, **dict(zip(keywords, keywords, strict=True)))
+    assert bound.arguments == {each: each for each in (*positional, *keywords)}
+
+
+@pytest.mark.parametrize("file", sorted((HERE / "second").glob("*.json")), ids=lambda file: file.stem)
+def test_a_result_of_the_second_release_loads_whole(file):
+    assert wedgespark.load(file).to_dict() == json.loads(file.read_text())
 
 
 def test_a_stored_result_loads_whole(spark):

@@ -108,7 +108,7 @@ def test_each_step_is_named_with_its_round(monkeypatch):
     monkeypatch.setattr(sampler_module, "ROUND_SIZE", 100)
     graph, steps = PlainGraph(SMALL.edges), []
     sampler = Sampler(graph, 0, lambda step: steps.append(step) or np.errstate())
-    list(sampler.check([Population(graph.histogram, 100, needs_ends=True)]))
+    list(sampler.check([Population(graph.histogram, 100, needs_endpoints=True)]))
     assert steps == [
         "Finding the sampled centers",
         "Drawing pairs of neighbors",

@@ -13,7 +13,7 @@ import pytest
 
 from wedgespark.errors import SetupError
 from wedgespark.spark import session
-from wedgespark.spark.failures import plain_failures, remedy_for
+from wedgespark.spark.failures import remedy_for, translate_spark_errors
 from wedgespark.spark.settings import FOLDER, MOST_FOLDER_CHARACTERS, socket_settings
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="other systems keep Spark's own sockets")
@@ -82,6 +82,6 @@ def test_a_folder_that_java_may_refuse_leaves_tcp(name, monkeypatch):
 
 def test_a_python_without_distutils_gets_the_remedy():
     spark = MagicMock(version="3.5.0")
-    with pytest.raises(SetupError, match="pip install setuptools"), plain_failures(spark):
+    with pytest.raises(SetupError, match="pip install setuptools"), translate_spark_errors(spark):
         raise ModuleNotFoundError(name="distutils")
     assert "pip install setuptools" in remedy_for("ModuleNotFoundError: No module named 'distutils'")

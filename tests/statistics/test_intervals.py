@@ -78,13 +78,17 @@ def test_no_interval_is_wider_than_hoeffdings(samples, share, delta):
 
 
 @pytest.mark.parametrize(
-    "chances", [(0.9, 0.1, 0, 0), (0.5, 0.5, 0, 0), (0.1, 0.1, 0.3, 0.5), (0.97, 0.01, 0.01, 0.01)]
+    "probabilities", [(0.9, 0.1, 0, 0), (0.5, 0.5, 0, 0), (0.1, 0.1, 0.3, 0.5), (0.97, 0.01, 0.01, 0.01)]
 )
 @pytest.mark.slow
-def test_weighted_scores_are_covered(chances):
+def test_weighted_scores_are_covered(probabilities):
     random = np.random.default_rng(0)
-    intervals = [bounded_mean(random.choice(4, size, p=chances), SCORES, 0.1) for size in [3, 20, 400] * 340]
-    assert sum(not each.low <= SCORES @ chances <= each.high for each in intervals) <= 0.1 * len(intervals)
+    intervals = [
+        bounded_mean(random.choice(4, size, p=probabilities), SCORES, 0.1) for size in [3, 20, 400] * 340
+    ]
+    assert sum(not each.low <= SCORES @ probabilities <= each.high for each in intervals) <= 0.1 * len(
+        intervals
+    )
 
 
 @pytest.mark.parametrize("share", [0.002, 0.02, 0.05, 0.3, 0.9])
@@ -92,9 +96,9 @@ def test_stopping_at_a_number_of_hits_or_at_a_budget_is_covered(share):
     wanted, budget, delta = 12, 400, 0.1
     stopped = [(wanted, n, nbinom.pmf(n - wanted, wanted, share)) for n in range(wanted, budget + 1)]
     ran_out = [(hits, budget, binom.pmf(hits, budget, share)) for hits in range(wanted)]
-    outcomes = [(proportion(hits, n, delta), chance) for hits, n, chance in stopped + ran_out]
-    assert sum(chance for _, chance in outcomes) == pytest.approx(1)
-    assert sum(chance for each, chance in outcomes if not each.low <= share <= each.high) <= delta
+    outcomes = [(proportion(hits, n, delta), probability) for hits, n, probability in stopped + ran_out]
+    assert sum(probability for _, probability in outcomes) == pytest.approx(1)
+    assert sum(probability for each, probability in outcomes if not each.low <= share <= each.high) <= delta
 
 
 @given(st.floats(0.005, 0.9), st.floats(1, 10**4), deltas)
@@ -105,10 +109,10 @@ def test_enough_hits_give_the_relative_error(error, draws_per_hit, delta):
 
 
 @pytest.mark.parametrize(
-    "chances", [(0.5, 0.5, 0, 0), (0.5, 0, 0, 0.5), (0.1, 0.1, 0.3, 0.5), (0.9, 0.02, 0.03, 0.05)]
+    "probabilities", [(0.5, 0.5, 0, 0), (0.5, 0, 0, 0.5), (0.1, 0.1, 0.3, 0.5), (0.9, 0.02, 0.03, 0.05)]
 )
-def test_the_width_of_a_bounded_mean_follows_the_variance(chances):
-    codes = np.random.default_rng(1).choice(4, 9_502, p=chances)
+def test_the_width_of_a_bounded_mean_follows_the_variance(probabilities):
+    codes = np.random.default_rng(1).choice(4, 9_502, p=probabilities)
     measure, scores = bounded_mean(codes, SCORES, 0.001), SCORES[codes]
     assert (measure.estimate, measure.samples, measure.exact) == (pytest.approx(scores.mean()), 9_502, False)
     bernstein = scores.std() * math.sqrt(2 * math.log(2_000) / 9_502)
@@ -137,7 +141,7 @@ def test_a_share_of_no_draws_is_unknown():
 
 
 def test_the_limit_on_samples_names_the_finest_accuracy():
-    assert excess_samples(15_000_000, 0.001, "--samples") == []
-    cause, remedy = excess_samples(15_000_001, 0.001, "--samples")
-    assert cause.startswith("--samples asks for more than 15,000,000")
-    assert "an epsilon of 0.000504. For a small coefficient use --relative-error" in remedy
+    assert excess_samples(15_000_000, 0.001, "`samples=`") == []
+    cause, remedy = excess_samples(15_000_001, 0.001, "`samples=`")
+    assert cause.startswith("`samples=` asks for more than 15,000,000")
+    assert "an epsilon of 0.000504. For a small coefficient use `relative_error=`" in remedy

@@ -1,4 +1,4 @@
-"""Grouping, numbering and searching arrays of whole numbers."""
+"""Grouping, numbering and searching arrays of integers."""
 
 from __future__ import annotations
 
@@ -12,8 +12,6 @@ from wedgespark.arrays import Array
 
 SLICE = 1 << 15
 """Elements that go through a chain of NumPy operations together, few enough to stay in the CPU's cache."""
-
-LOW_HALF = (1 << 32) - 1
 
 
 def slices(length: int, size: int = SLICE) -> Iterator[slice]:

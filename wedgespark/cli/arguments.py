@@ -7,10 +7,11 @@ import inspect
 from dataclasses import fields
 from typing import Any, NamedTuple, NoReturn
 
+from wedgespark.cli.flags import flag
 from wedgespark.errors import InputError
 from wedgespark.options import commands as declared
 from wedgespark.options.accuracy import PlanOptions
-from wedgespark.options.declaring import Options, flag
+from wedgespark.options.declaring import Options
 from wedgespark.options.generators import KroneckerOptions, RmatOptions
 from wedgespark.options.inputs import AttributeOptions, ReadOptions, TimeOptions
 from wedgespark.options.parsers import columns, switch, texts

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 
+from wedgespark.cli.flags import with_flags
 from wedgespark.errors import InputError, SetupError
 
 
 def describe(failure: BaseException) -> str:
     if isinstance(failure, InputError | SetupError):
-        return str(failure)
+        return with_flags(str(failure))
     text = str(failure)
     lines = [line.strip() for line in text.splitlines() if line.strip()]
     # The innermost cause comes last, in Python's traces and in Java's.

@@ -19,13 +19,13 @@ from typing import TYPE_CHECKING, Any
 import wedgespark
 from wedgespark.cli.arguments import PLAN, READERS, REPORT, parse_arguments, spark_settings
 from wedgespark.cli.failures import describe
+from wedgespark.cli.flags import flag, with_flags
 from wedgespark.cli.signals import LINES, Signals
 from wedgespark.display.progress import progress_display
 from wedgespark.display.table import render
 from wedgespark.display.text import visible
-from wedgespark.errors import InputError, WedgesparkWarning
+from wedgespark.errors import InputError, WedgesparkWarning, warnings_reworded
 from wedgespark.options.commands import TABLES
-from wedgespark.options.declaring import flag
 from wedgespark.results.document import to_json
 from wedgespark.spark.machine import tune_environment
 
@@ -43,7 +43,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     with Signals() as signals:
         try:
             arguments = parse_arguments(None if argv is None else list(argv))
-            with nullcontext() if getattr(arguments, "verbose", False) else _no_traces():
+            with (
+                nullcontext() if getattr(arguments, "verbose", False) else _no_traces(),
+                warnings_reworded(with_flags),
+            ):
                 _run(arguments, signals)
         except (Exception, KeyboardInterrupt) as failure:
             if getattr(arguments, "verbose", False):

@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
-from wedgespark.commands.job import Job
+from wedgespark.commands.query import Query
 from wedgespark.errors import InputError
 from wedgespark.measures.directed import DirectedProfile, arc_count, reciprocity
 from wedgespark.options.commands import DirectedOptions
 from wedgespark.results import DirectedResult
 
 
-def directed(job: Job, chosen: DirectedOptions) -> DirectedResult:
-    """Takes each row as an arc, and estimates the seven triangle types under their triad-census names.
-
-    Reciprocity and the counts of the six wedge types are exact. `samples` are drawn of each wedge type.
-    """
+def run_directed(query: Query, chosen: DirectedOptions) -> DirectedResult:
     samples, epsilon = chosen.accuracy()
-    if job.table.partly_symmetric:
+    if query.table.partly_symmetric:
         raise InputError(
             "Some inputs declare themselves symmetric and some do not, so their arcs cannot be mixed. "
             "List both directions of each mutual pair in a general file."
         )
-    classes = job.build(directed=True).histogram
-    profile = DirectedProfile(job.sampler(), classes, samples)
-    return job.finish(
+    classes = query.build(directed=True).histogram
+    profile = DirectedProfile(query.sampler(), classes, samples)
+    return query.finish(
         DirectedResult,
         arcs=arc_count(classes),
         reciprocity=reciprocity(classes),

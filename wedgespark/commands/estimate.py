@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wedgespark.commands.job import Job
+from wedgespark.commands.query import Query
 from wedgespark.errors import AccuracyWarning, WedgesparkWarning
 from wedgespark.graph.labels import check_match
 from wedgespark.measures.bounds import Ceiling
@@ -12,7 +12,7 @@ from wedgespark.measures.degree_bins import DegreeProfile, make_bins
 from wedgespark.measures.global_clustering import GlobalClustering
 from wedgespark.measures.groups import GroupProfile, SameGroupShare
 from wedgespark.measures.local_clustering import LocalClustering
-from wedgespark.measures.low_hinge import LowHinge, sharp_rule
+from wedgespark.measures.low_hinge import LowHinge, stopping_rule
 from wedgespark.measures.search import Ending, Search
 from wedgespark.measures.windows import WindowProfile
 from wedgespark.options.commands import EstimateOptions
@@ -23,26 +23,20 @@ FEW_WEDGES = 1 << 17
 """Checking so many takes less time than ordering the hubs would."""
 
 
-def estimate(job: Job, chosen: EstimateOptions) -> ClusteringResult:
-    """Estimates the triangles, global and local clustering, and the profile by degree, each with an interval.
-
-    The graph is taken as simple and undirected. Global clustering is 3T/W. It and the triangles come within
-    2%, unless `samples` alone asks for the paper's uniform wedges. Local clustering is the mean of C_v over
-    vertices of degree 2 or more. A mean over nothing is `None`.
-    """
+def run_estimate(query: Query, chosen: EstimateOptions) -> ClusteringResult:
     (samples, epsilon), delta = chosen.accuracy(), chosen.delta
     bin_samples = samples_for(chosen.bin_epsilon, delta)
-    classes = job.build(simple=chosen.assume_simple).histogram.layer()
+    classes = query.build(simple=chosen.assume_simple).histogram.layer()
     timeline, labels, wedges, ceiling = (
-        job.form.timeline,
-        job.form.labels,
+        query.timeline(),
+        query.labels(),
         classes.wedge_count(),
-        job.ceiling(),
+        query.ceiling(),
     )
     if chosen.vertices is not None:
-        check_match(job.workspace, classes)
-    if job.table.bipartite:
-        job.workspace.warn(
+        check_match(query.workspace, classes)
+    if query.table.bipartite:
+        query.workspace.warn(
             "A graph with two sets of vertices has no triangles. The motifs command counts its butterflies, "
             "which measure clustering there.",
             WedgesparkWarning,
@@ -54,9 +48,9 @@ def estimate(job: Job, chosen: EstimateOptions) -> ClusteringResult:
         goal, samples, uniform_samples, bin_samples = None, 0, 0, 0
 
     # Every sample is requested before any is read, so that they share the passes.
-    sampler = job.sampler(with_hinges=bool(goal) and not is_small)
+    sampler = query.sampler(with_hinges=bool(goal) and not is_small)
     if goal and not is_small:
-        rule = sharp_rule(
+        rule = stopping_rule(
             sampler, goal, epsilon, delta, chosen.budget, insists=chosen.relative_error is not None
         )
         whole: LowHinge | GlobalClustering = LowHinge(sampler, rule)
@@ -74,7 +68,7 @@ def estimate(job: Job, chosen: EstimateOptions) -> ClusteringResult:
         ceiling = Ceiling(min(ceiling.triangles, whole.search.population.total))
         # A budget can end the search before `epsilon` is assured.
         epsilon = max(epsilon, _margin(ceiling.share(clustering, wedges)))
-        _warn_of_search(job, whole.search, chosen, epsilon)
+        _warn_of_search(query, whole.search, chosen, epsilon)
     else:
         clustering, count, convergence = (
             whole.clustering(delta),
@@ -85,7 +79,7 @@ def estimate(job: Job, chosen: EstimateOptions) -> ClusteringResult:
         ceiling = Ceiling(count.estimate or 0)
     measures = Clustering(clustering, count, local.clustering(delta), local.clustering_all_vertices(delta))
     share = same_group and same_group.share(delta)
-    return job.finish(
+    return query.finish(
         ClusteringResult,
         **vars(ceiling.whole(measures, wedges)),
         convergence=convergence and tuple(ceiling.checkpoint(each, wedges) for each in convergence),
@@ -123,33 +117,34 @@ def _margin(measure: Measure) -> float:
     return max((measure.high or 0) - estimate, estimate - (measure.low or 0))
 
 
-def _warn_of_search(job: Job, search: Search, chosen: EstimateOptions, reached_epsilon: float) -> None:
+def _warn_of_search(query: Query, search: Search, chosen: EstimateOptions, reached_epsilon: float) -> None:
     """Says where the search went past its budget, or stopped short of a goal."""
     goal, epsilon, drawn = chosen.relative_goal() or 0, chosen.accuracy()[1], len(search.scores)
     is_spent = search.ending is Ending.SPENT
-    missed = [f"--relative-error {goal:g}"] if is_spent else []
-    missed += [f"--epsilon {epsilon:g}"] if reached_epsilon > epsilon else []
+    missed = [f"`relative_error={goal:g}`"] if is_spent else []
+    missed += [f"`epsilon={epsilon:g}`"] if reached_epsilon > epsilon else []
     if drawn > chosen.budget:
         short = (
             f" That was too few for a relative error of {goal:.0%}. The intervals hold; to narrow them, "
-            f"raise --budget above {drawn:,}."
+            f"raise `budget=` above {drawn:,}."
         )
-        job.workspace.warn(
-            f"The search drew {drawn:,} wedges, more than --budget {chosen.budget:,}, to meet --epsilon "
-            f"{epsilon:g}.{short if is_spent else ''} To keep to the budget, give --relative-error {goal:g}.",
+        query.workspace.warn(
+            f"The search drew {drawn:,} wedges, more than `budget={chosen.budget:_}`, to meet "
+            f"`epsilon={epsilon:g}`.{short if is_spent else ''} To keep to the budget, give "
+            f"`relative_error={goal:g}`.",
             AccuracyWarning if is_spent else WedgesparkWarning,
         )
     elif missed:
-        job.workspace.warn(
+        query.workspace.warn(
             f"The budget of {chosen.budget:,} wedges ran out before {' or '.join(missed)} was "
             "assured. The intervals are those reached, and they hold. "
-            "Raise --budget, or use the exact command.",
+            "Raise `budget=`, or use the exact command.",
             AccuracyWarning,
         )
     elif search.ending is Ending.GAVE_UP:
-        job.workspace.warn(
+        query.workspace.warn(
             f"Triangles are rare: {np.count_nonzero(search.scores):,} of {drawn:,} wedges were "
             f"closed, so the search stopped early, short of {goal:.0%}. The intervals hold. To narrow them, "
-            f"give --relative-error {goal:g}, which draws up to --budget, or use the exact command.",
+            f"give `relative_error={goal:g}`, which draws up to `budget=`, or use the exact command.",
             AccuracyWarning,
         )

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from wedgespark.commands.job import Job
+from wedgespark.commands.query import Query
 from wedgespark.enumeration.corners import add_up, top_level
 from wedgespark.enumeration.exact import (
     EVERY_EDGE,
@@ -35,37 +35,26 @@ LONG_SECONDS = 30
 ROUGH_COUNT = Rule(wanted=5_000, budget=1_000_000, delta=1e-6, first_batch=100_000)
 
 
-def exact(job: Job, chosen: ExactOptions) -> ClusteringResult:
-    """Counts every triangle, by degree-ordered enumeration.
-
-    Three options each add a DataFrame to the result. `result.attach` joins the first two to other rows.
-
-        per_vertex      vertices: id, degree, triangles, clustering
-        per_edge        edges: src, dst, triangles, jaccard
-        list_triangles  triangle_list: a, b, c
-
-    They read the stored tables if `output` is given. The call leaves nothing cached, so otherwise they read
-    temporary files under a local master, and on a cluster count again when used.
-    """
+def run_exact(query: Query, chosen: ExactOptions) -> ClusteringResult:
     if chosen.output is not None and any(getattr(chosen, name) for name in TABLES):
-        check_readable(job.workspace.spark, locate(chosen.output, job.workspace.spark))
-    graph = job.build_to_enumerate(lists=chosen.list_triangles)
+        check_readable(query.workspace.spark, locate(chosen.output, query.workspace.spark))
+    graph = query.build_to_enumerate(lists=chosen.list_triangles)
     if chosen.vertices is not None:
-        check_match(job.workspace, graph.histogram)
+        check_match(query.workspace, graph.histogram)
     classes = graph.histogram.without_labels()
     bins = make_bins(classes, chosen.bins)
-    if chosen.list_triangles and job.ceiling().triangles > chosen.max_triangles:
+    if chosen.list_triangles and query.ceiling().triangles > chosen.max_triangles:
         # A sample takes seconds, where counting might take hours.
-        rough = LowHinge(job.sampler(with_hinges=True), ROUGH_COUNT).triangles()
+        rough = LowHinge(query.sampler(with_hinges=True), ROUGH_COUNT).triangles()
         _check_room(rough.low or 0, f"{'' if rough.exact else 'about '}{rough.estimate:,.0f}", chosen)
 
     starts = np.array([each.low for each in bins], np.int64)
     wanted = Wanted([EVERY_EDGE], starts, chosen.per_vertex, chosen.per_edge, chosen.list_triangles)
-    with job.workspace.step("Enumerating the triangles"):
+    with query.workspace.step("Enumerating the triangles"):
         started = time.perf_counter()
-        found = graph.enumerate(job.workspace, wanted)
+        found = graph.enumerate(query.workspace, wanted)
     if "numpy" in found.kernels and time.perf_counter() - started > LONG_SECONDS:
-        job.workspace.warn(
+        query.workspace.warn(
             "This count is several times as fast where the executors have Numba, the extra `fast`: "
             "pip install numba",
             WedgesparkWarning,
@@ -80,31 +69,31 @@ def exact(job: Job, chosen: ExactOptions) -> ClusteringResult:
         "edges": chosen.per_edge and edge_table,
         "triangle_list": chosen.list_triangles and triangle_table,
     }
-    tables: dict[str, Any] = {name: job.lasting(make(found)) for name, make in makers.items() if make}
-    if tables and job.table.changes_callers_ids:
-        job.workspace.warn(
-            f"The tables hold the ids as {'strings' if job.table.string_ids else 'integers'}, in another "
+    tables: dict[str, Any] = {name: query.lasting(make(found)) for name, make in makers.items() if make}
+    if tables and query.table.changes_callers_ids:
+        query.workspace.warn(
+            f"The tables hold the ids as {'strings' if query.table.string_ids else 'integers'}, in another "
             "type or form than the DataFrame does, so a join of the two may miss or repeat rows. Use "
             "result.attach(rows), which converts the ids as they were read.",
             WedgesparkWarning,
         )
-    result = job.finish(
+    result = query.finish(
         ClusteringResult,
         **vars(measures),
         **tables,
         degree_bins=exact_bins(corners, bins),
         kernels=found.kernels,
-        describe=partial(top_rows, written=int if job.table.long_numbers else lambda id: id),
+        describe=partial(top_rows, written=int if query.table.long_numbers else lambda id: id),
     )
     if not tables or chosen.output is None:
         return result
-    stored = load(chosen.output, job.workspace.spark)
+    stored = load(chosen.output, query.workspace.spark)
     return replace(result, **{name: getattr(stored, name) for name in tables})
 
 
 def _check_room(at_least: float, count: str, chosen: ExactOptions) -> None:
     if at_least > chosen.max_triangles:
         raise InputError(
-            f"The graph has {count} triangles, and --max-triangles is {chosen.max_triangles:,}.\n"
+            f"The graph has {count} triangles, and `max_triangles=` is {chosen.max_triangles:,}.\n"
             "Raise it if the disk has room for them, or draw a sample with the triangles command."
         )

@@ -1,12 +1,23 @@
-"""The library's functions. Each opens its graph, asks one question, and closes it."""
+"""The library's functions. Each opens its graph, runs one command on it, and closes it.
+
+The signatures are written out for editors and type checkers. `options/` parses and checks the values, and
+`tests/test_api.py` keeps the two in step.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
 
 from pyspark.sql import SparkSession
 
-from wedgespark.commands.open_graph import Edges, OpenGraph, Progress
+from wedgespark.commands.argument_types import Engine, IdColumns, IdType, Progress, StrPath, Table
+from wedgespark.commands.directed import run_directed
+from wedgespark.commands.doulion import run_doulion
+from wedgespark.commands.estimate import run_estimate
+from wedgespark.commands.exact import run_exact
+from wedgespark.commands.handle import run_once
+from wedgespark.commands.motifs import run_motifs
+from wedgespark.commands.triangles import run_triangles
 from wedgespark.options.commands import (
     DirectedOptions,
     DoulionOptions,
@@ -15,53 +26,428 @@ from wedgespark.options.commands import (
     MotifsOptions,
     TrianglesOptions,
 )
-from wedgespark.options.declaring import takes
+from wedgespark.options.declaring import refuses_unknown_keywords
 from wedgespark.results import ClusteringResult, DirectedResult, MotifsResult, TrianglesResult
 
 
-@takes(EstimateOptions, like=OpenGraph.estimate)
+@refuses_unknown_keywords
 def estimate(
-    edges: Edges, *, spark: SparkSession | None = None, progress: Progress | None = None, **options: Any
+    edges: Table,
+    *,
+    src: IdColumns | None = None,
+    dst: IdColumns | None = None,
+    relative_error: float | None = None,
+    epsilon: float | None = None,
+    samples: int | None = None,
+    budget: int | None = 10_000_000,
+    bins: str | Sequence[int] | None = "log2",
+    bin_epsilon: float | None = 0.02,
+    vertices: Table | None = None,
+    vertex_id: IdColumns | None = None,
+    by: str | int | None = None,
+    time: str | int | None = None,
+    time_format: str | None = None,
+    window: str | None = None,
+    cumulative: bool | None = False,
+    delta: float | None = 0.001,
+    seed: int | None = 0,
+    output: StrPath | None = None,
+    format: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    null_value: str | Sequence[str] | None = (),
+    id_type: IdType | None = "auto",
+    bipartite: bool | None = None,
+    skip_bad_rows: bool | None = False,
+    where: str | None = None,
+    split: str | None = None,
+    strict: bool | None = False,
+    assume_simple: bool | None = False,
+    engine: Engine | None = "auto",
+    scratch: StrPath | None = None,
+    spark: SparkSession | None = None,
+    progress: Progress | None = None,
 ) -> ClusteringResult:
-    with OpenGraph(edges, spark, progress, {}) as graph:
-        return graph.estimate(**options)
+    """Estimates the triangles, global and local clustering, and the profile by degree.
+
+    The graph is taken as simple and undirected. Global clustering is 3T/W, for T triangles and W wedges.
+    Local clustering is the mean of the closed share of a vertex's wedges, over the vertices of degree 2 or
+    more.
+
+    Args:
+        edges: A Spark DataFrame, a path, a list of paths, or a table or graph in memory.
+        src: One endpoint's column: a name, a position from 1, or a list of them for a composite id. By
+            default it is detected.
+        dst: The other endpoint's column.
+        relative_error: The goal for the triangles and global clustering, as a share of their value; 0.02 by
+            default. If it is given, the search does not stop early where triangles are rare.
+        epsilon: The largest absolute error of a top-level coefficient; 0.01 by default.
+        samples: The sample size, in place of `epsilon`. Without `relative_error`, this is the paper's method:
+            so many uniform wedges.
+        budget: The most wedges to draw in search of enough triangles.
+        bins: The degree bins: `log2`, `degree` for one bin per degree, or a list of upper bounds.
+        bin_epsilon: The largest absolute error of a coefficient in each bin, group and window.
+        vertices: A table with a row for each vertex, of any kind that `edges` may be.
+        vertex_id: Its id column. By default that is `id`, or else the first.
+        by: The column of `vertices`, or the attribute of a graph in memory, to group the vertices by.
+        time: The column that dates each edge.
+        time_format: `seconds`, `milliseconds`, or a pattern such as `dd/MM/yyyy`. By default it is detected.
+        window: The length of a time window, such as `7d` or `12h`.
+        cumulative: Whether each window holds everything up to its end.
+        delta: The probability that one confidence interval misses the true value.
+        seed: The same graph, options and seed give the same numbers.
+        output: A folder in which to store the result, its tables and its report.
+        format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
+            to read the input, as for `open_graph`.
+        strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
+        spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
+        progress: A function that is called with the name of each step.
+
+    Returns:
+        Each measure with its confidence interval. A mean over nothing is `None`.
+
+    Raises:
+        InputError: The input or an option is bad. The message gives the cause and the remedy.
+        SetupError: The machine or the cluster lacks something.
+
+    Example:
+        >>> import wedgespark
+        >>> result = wedgespark.estimate([(1, 2), (2, 3), (3, 1), (3, 4)])
+        >>> result.triangles.estimate, result.global_clustering.estimate
+        (1, 0.6)
+    """
+    return run_once(run_estimate, EstimateOptions, **locals())
 
 
-@takes(ExactOptions, like=OpenGraph.exact)
+@refuses_unknown_keywords
 def exact(
-    edges: Edges, *, spark: SparkSession | None = None, progress: Progress | None = None, **options: Any
+    edges: Table,
+    *,
+    src: IdColumns | None = None,
+    dst: IdColumns | None = None,
+    per_vertex: bool | None = False,
+    per_edge: bool | None = False,
+    list_triangles: bool | None = False,
+    max_triangles: int | None = 10**9,
+    bins: str | Sequence[int] | None = "log2",
+    vertices: Table | None = None,
+    vertex_id: IdColumns | None = None,
+    delta: float | None = 0.001,
+    seed: int | None = 0,
+    output: StrPath | None = None,
+    format: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    null_value: str | Sequence[str] | None = (),
+    id_type: IdType | None = "auto",
+    bipartite: bool | None = None,
+    skip_bad_rows: bool | None = False,
+    where: str | None = None,
+    split: str | None = None,
+    strict: bool | None = False,
+    assume_simple: bool | None = False,
+    engine: Engine | None = "auto",
+    scratch: StrPath | None = None,
+    spark: SparkSession | None = None,
+    progress: Progress | None = None,
 ) -> ClusteringResult:
-    with OpenGraph(edges, spark, progress, {}) as graph:
-        return graph.exact(**options)
+    """Counts every triangle, by degree-ordered enumeration.
+
+    The DataFrames that it can add read the stored tables if `output` is given. The call leaves nothing
+    cached, so otherwise they read temporary files under a local master, and on a cluster count again when
+    used. `ClusteringResult.attach` joins them to your own rows.
+
+    Args:
+        edges: A Spark DataFrame, a path, a list of paths, or a table or graph in memory.
+        src: One endpoint's column: a name, a position from 1, or a list of them for a composite id. By
+            default it is detected.
+        dst: The other endpoint's column.
+        per_vertex: Whether to add the DataFrame `vertices`: `id`, `degree`, `triangles`, `clustering`.
+        per_edge: Whether to add the DataFrame `edges`: `src`, `dst`, `triangles`, `jaccard`.
+        list_triangles: Whether to add the DataFrame `triangle_list`: `a`, `b`, `c`.
+        max_triangles: A longer list of triangles than this is refused.
+        bins: The degree bins: `log2`, `degree` for one bin per degree, or a list of upper bounds.
+        vertices: A table with a row for each vertex, of any kind that `edges` may be.
+        vertex_id: Its id column. By default that is `id`, or else the first.
+        delta: The probability that one confidence interval misses the true value.
+        seed: The same graph, options and seed give the same numbers.
+        output: A folder in which to store the result, its tables and its report.
+        format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
+            to read the input, as for `open_graph`.
+        strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
+        spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
+        progress: A function that is called with the name of each step.
+
+    Returns:
+        The measures of `estimate` without error, and the DataFrames that were asked for.
+
+    Raises:
+        InputError: The input or an option is bad. The message gives the cause and the remedy.
+        SetupError: The machine or the cluster lacks something.
+
+    Example:
+        >>> import wedgespark
+        >>> result = wedgespark.exact([(1, 2), (2, 3), (3, 1), (3, 4)], per_vertex=True)
+        >>> sorted((row.id, row.triangles) for row in result.vertices.collect())
+        [(1, 1), (2, 1), (3, 1), (4, 0)]
+    """
+    return run_once(run_exact, ExactOptions, **locals())
 
 
-@takes(TrianglesOptions, like=OpenGraph.triangles)
+@refuses_unknown_keywords
 def triangles(
-    edges: Edges, *, spark: SparkSession | None = None, progress: Progress | None = None, **options: Any
+    edges: Table,
+    *,
+    src: IdColumns | None = None,
+    dst: IdColumns | None = None,
+    count: int | None = 500,
+    ratio: float | None = 10.0,
+    budget: int | None = 10_000_000,
+    delta: float | None = 0.001,
+    seed: int | None = 0,
+    output: StrPath | None = None,
+    format: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    null_value: str | Sequence[str] | None = (),
+    id_type: IdType | None = "auto",
+    bipartite: bool | None = None,
+    skip_bad_rows: bool | None = False,
+    where: str | None = None,
+    split: str | None = None,
+    strict: bool | None = False,
+    assume_simple: bool | None = False,
+    engine: Engine | None = "auto",
+    scratch: StrPath | None = None,
+    spark: SparkSession | None = None,
+    progress: Progress | None = None,
 ) -> TrianglesResult:
-    with OpenGraph(edges, spark, progress, {}) as graph:
-        return graph.triangles(**options)
+    """Draws independent, uniform triangles, with their corners' degrees.
+
+    If `budget` wedges hold fewer than `count`, it returns those that it found, and warns.
+
+    Args:
+        edges: A Spark DataFrame, a path, a list of paths, or a table or graph in memory.
+        src: One endpoint's column: a name, a position from 1, or a list of them for a composite id. By
+            default it is detected.
+        dst: The other endpoint's column.
+        count: How many triangles to return.
+        ratio: `degree_ratio_share` is the share of the triangles whose largest degree is at least this many
+            times their smallest.
+        budget: The most wedges to draw in search of enough triangles.
+        delta: The probability that one confidence interval misses the true value.
+        seed: The same graph, options and seed give the same numbers.
+        output: A folder in which to store the result, its tables and its report.
+        format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
+            to read the input, as for `open_graph`.
+        strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
+        spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
+        progress: A function that is called with the name of each step.
+
+    Returns:
+        The sample as `triangle_sample`, and a confidence interval for the graph's count of triangles.
+
+    Raises:
+        InputError: The input or an option is bad. The message gives the cause and the remedy.
+        SetupError: The machine or the cluster lacks something.
+
+    Example:
+        >>> import wedgespark
+        >>> result = wedgespark.triangles([(1, 2), (2, 3), (3, 1), (3, 4)], count=1)
+        >>> result.triangle_sample.triangles[0].degrees
+        (2, 2, 3)
+    """
+    return run_once(run_triangles, TrianglesOptions, **locals())
 
 
-@takes(DirectedOptions, like=OpenGraph.directed)
+@refuses_unknown_keywords
 def directed(
-    edges: Edges, *, spark: SparkSession | None = None, progress: Progress | None = None, **options: Any
+    edges: Table,
+    *,
+    src: IdColumns | None = None,
+    dst: IdColumns | None = None,
+    epsilon: float | None = None,
+    samples: int | None = None,
+    delta: float | None = 0.001,
+    seed: int | None = 0,
+    output: StrPath | None = None,
+    format: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    null_value: str | Sequence[str] | None = (),
+    id_type: IdType | None = "auto",
+    bipartite: bool | None = None,
+    skip_bad_rows: bool | None = False,
+    where: str | None = None,
+    split: str | None = None,
+    strict: bool | None = False,
+    assume_simple: bool | None = False,
+    engine: Engine | None = "auto",
+    scratch: StrPath | None = None,
+    spark: SparkSession | None = None,
+    progress: Progress | None = None,
 ) -> DirectedResult:
-    with OpenGraph(edges, spark, progress, {}) as graph:
-        return graph.directed(**options)
+    """Takes each row as an arc, and estimates the seven types of directed triangles.
+
+    Args:
+        edges: A Spark DataFrame, a path, a list of paths, or a table or graph in memory.
+        src: One endpoint's column: a name, a position from 1, or a list of them for a composite id. By
+            default it is detected.
+        dst: The other endpoint's column.
+        epsilon: The largest absolute error of a wedge type's closed share; 0.01 by default.
+        samples: How many wedges of each type to draw, in place of `epsilon`.
+        delta: The probability that one confidence interval misses the true value.
+        seed: The same graph, options and seed give the same numbers.
+        output: A folder in which to store the result, its tables and its report.
+        format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
+            to read the input, as for `open_graph`.
+        strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
+        spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
+        progress: A function that is called with the name of each step.
+
+    Returns:
+        The triangles by their triad-census names, the six wedge types with their exact counts, and
+        reciprocity.
+
+    Raises:
+        InputError: The input or an option is bad. The message gives the cause and the remedy.
+        SetupError: The machine or the cluster lacks something.
+
+    Example:
+        >>> import wedgespark
+        >>> result = wedgespark.directed([(1, 2), (2, 3), (3, 1), (3, 4)])
+        >>> result.directed_triangles["030C"].estimate, result.reciprocity
+        (1, 0.0)
+    """
+    return run_once(run_directed, DirectedOptions, **locals())
 
 
-@takes(DoulionOptions, like=OpenGraph.doulion)
-def doulion(
-    edges: Edges, *, spark: SparkSession | None = None, progress: Progress | None = None, **options: Any
-) -> ClusteringResult:
-    with OpenGraph(edges, spark, progress, {}) as graph:
-        return graph.doulion(**options)
-
-
-@takes(MotifsOptions, like=OpenGraph.motifs)
+@refuses_unknown_keywords
 def motifs(
-    edges: Edges, *, spark: SparkSession | None = None, progress: Progress | None = None, **options: Any
+    edges: Table,
+    *,
+    src: IdColumns | None = None,
+    dst: IdColumns | None = None,
+    relative_error: float | None = 0.03,
+    budget: int | None = 10_000_000,
+    delta: float | None = 0.001,
+    seed: int | None = 0,
+    output: StrPath | None = None,
+    format: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    null_value: str | Sequence[str] | None = (),
+    id_type: IdType | None = "auto",
+    bipartite: bool | None = None,
+    skip_bad_rows: bool | None = False,
+    where: str | None = None,
+    split: str | None = None,
+    strict: bool | None = False,
+    assume_simple: bool | None = False,
+    engine: Engine | None = "auto",
+    scratch: StrPath | None = None,
+    spark: SparkSession | None = None,
+    progress: Progress | None = None,
 ) -> MotifsResult:
-    with OpenGraph(edges, spark, progress, {}) as graph:
-        return graph.motifs(**options)
+    """Estimates the six connected induced patterns on four vertices, and all 4-cycles.
+
+    `path_closure` is the share of the paths of three edges whose endpoints are linked. In a bipartite graph
+    the 4-cycles are the butterflies, and that share is the Robins-Alexander coefficient.
+
+    Args:
+        edges: A Spark DataFrame, a path, a list of paths, or a table or graph in memory.
+        src: One endpoint's column: a name, a position from 1, or a list of them for a composite id. By
+            default it is detected.
+        dst: The other endpoint's column.
+        relative_error: The goal for 4-cycles and cliques, as a share of their number.
+        budget: The most draws in search of enough 4-cycles, and of enough cliques.
+        delta: The probability that one confidence interval misses the true value.
+        seed: The same graph, options and seed give the same numbers.
+        output: A folder in which to store the result, its tables and its report.
+        format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
+            to read the input, as for `open_graph`.
+        strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
+        spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
+        progress: A function that is called with the name of each step.
+
+    Returns:
+        `motifs` by name, `four_cycles` and `path_closure`, each with its confidence interval.
+
+    Raises:
+        InputError: The input or an option is bad. The message gives the cause and the remedy.
+        SetupError: The machine or the cluster lacks something.
+
+    Example:
+        >>> import wedgespark
+        >>> result = wedgespark.motifs([(1, 2), (2, 3), (3, 4), (4, 1)])
+        >>> result.four_cycles.estimate, result.motifs["clique"].estimate
+        (1, 0)
+    """
+    return run_once(run_motifs, MotifsOptions, **locals())
+
+
+@refuses_unknown_keywords
+def doulion(
+    edges: Table,
+    *,
+    src: IdColumns | None = None,
+    dst: IdColumns | None = None,
+    keep: float | None = 0.1,
+    delta: float | None = 0.001,
+    seed: int | None = 0,
+    output: StrPath | None = None,
+    format: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    null_value: str | Sequence[str] | None = (),
+    id_type: IdType | None = "auto",
+    bipartite: bool | None = None,
+    skip_bad_rows: bool | None = False,
+    where: str | None = None,
+    split: str | None = None,
+    strict: bool | None = False,
+    assume_simple: bool | None = False,
+    engine: Engine | None = "auto",
+    scratch: StrPath | None = None,
+    spark: SparkSession | None = None,
+    progress: Progress | None = None,
+) -> ClusteringResult:
+    """Keeps each edge with probability `keep`, counts the triangles that are left, and divides by keep³.
+
+    This is the baseline that the paper compares wedge sampling with. Prefer `estimate`.
+
+    Args:
+        edges: A Spark DataFrame, a path, a list of paths, or a table or graph in memory.
+        src: One endpoint's column: a name, a position from 1, or a list of them for a composite id. By
+            default it is detected.
+        dst: The other endpoint's column.
+        keep: The probability that an edge is kept.
+        delta: It is recorded, and has no effect.
+        seed: The same graph, options and seed give the same numbers.
+        output: A folder in which to store the result, its tables and its report.
+        format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
+            to read the input, as for `open_graph`.
+        strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
+        spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
+        progress: A function that is called with the name of each step.
+
+    Returns:
+        Unbiased estimates with no confidence interval. A coefficient may come out above 1.
+
+    Raises:
+        InputError: The input or an option is bad. The message gives the cause and the remedy.
+        SetupError: The machine or the cluster lacks something.
+
+    Example:
+        >>> import wedgespark
+        >>> result = wedgespark.doulion([(1, 2), (2, 3), (3, 1), (3, 4)], keep=1)
+        >>> round(result.triangles.estimate)
+        1
+    """
+    return run_once(run_doulion, DoulionOptions, **locals())

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from wedgespark.commands.job import Job
+from wedgespark.commands.query import Query
 from wedgespark.errors import AccuracyWarning
 from wedgespark.graph.histogram import View
 from wedgespark.measures.low_hinge import DRAWS_PER_HIT
@@ -25,24 +25,18 @@ FEW_PATHS = 1 << 20
 """So many are all checked, in one round."""
 
 MOST_PLAIN_DRAWS = 1 << 21
-"""Past this, centered paths repay the passes that count their arms."""
+"""Past this, centered paths repay the passes that count their residual degrees."""
 
 WITH_TRIANGLES = ("tailed_triangle", "chordal_cycle", "clique")
 
 
-def motifs(job: Job, chosen: MotifsOptions) -> MotifsResult:
-    """Estimates the six connected induced patterns on four vertices, all 4-cycles, and `path_closure`.
-
-    4-cycles and cliques come within `relative_error`, unless `budget` draws are too few for that.
-    `path_closure` is the share of the paths of three edges whose ends are linked. In a bipartite graph the
-    4-cycles are the butterflies, and that share is the Robins-Alexander coefficient.
-    """
+def run_motifs(query: Query, chosen: MotifsOptions) -> MotifsResult:
     delta, wanted = chosen.delta, hits_for(chosen.relative_error, chosen.delta)
     rule = Rule(wanted, chosen.budget, delta, math.ceil(2 * DRAWS_PER_HIT * wanted))
-    job.build()
-    has_triangles = job.ceiling().triangles > 0
-    sampler = job.sampler(with_hinges=has_triangles)
-    _add_paths(job, sampler, View.PATHS)
+    query.build()
+    has_triangles = query.ceiling().triangles > 0
+    sampler = query.sampler(with_hinges=has_triangles)
+    _add_paths(query, sampler, View.PATHS)
     classes = sampler.graph.histogram.layer(view=View.PATHS)
     is_small = classes.total(Path(with_chords=True).count(classes)) <= FEW_PATHS
     cliques = Cliques(sampler, rule) if has_triangles and not is_small else None
@@ -58,7 +52,7 @@ def motifs(job: Job, chosen: MotifsOptions) -> MotifsResult:
         # The draws so far only choose the sampler and its first batch. The count rests on new ones.
         draws = 1.1 * wanted / max(induced.closing_rate(), 1e-9)
         if is_centered := draws > min(MOST_PLAIN_DRAWS, chosen.budget):
-            _add_paths(job, sampler, View.CENTERED_PATHS)
+            _add_paths(query, sampler, View.CENTERED_PATHS)
             samplers |= dict.fromkeys(["four_cycles", "path_closure"], "centered paths")
         cycles = FourCycles(
             sampler, rule if is_centered else replace(rule, first_batch=int(draws)), is_centered=is_centered
@@ -66,7 +60,7 @@ def motifs(job: Job, chosen: MotifsOptions) -> MotifsResult:
         cliques = cliques or (Cliques(sampler, rule) if has_triangles else None)
         searches = {"4-cycles": cycles.search, **({"cliques": cliques.search} if cliques else {})}
         finish(list(searches.values()))
-        _warn_if_short(job, searches, chosen)
+        _warn_if_short(query, searches, chosen)
         four_cycles, for_closure = cycles.count(), cycles.count(1 / 2)
         if cliques:
             found["clique"], samplers["motifs.clique"] = cliques.count(), "low-hinge stars"
@@ -74,27 +68,27 @@ def motifs(job: Job, chosen: MotifsOptions) -> MotifsResult:
         found |= dict.fromkeys(WITH_TRIANGLES, Measure.known(0))
         found |= {"star": Measure.known(induced.all_stars()), "cycle": four_cycles}
         samplers["motifs.cycle"] = samplers["four_cycles"]
-    return job.finish(
+    return query.finish(
         MotifsResult,
         motifs=found,
         four_cycles=four_cycles,
         path_closure=path_closure(for_closure, induced.paths(delta / 2)),
-        bipartite=job.table.bipartite,
+        bipartite=query.table.bipartite,
         samplers=samplers,
     )
 
 
-def _add_paths(job: Job, sampler: Sampler, view: View) -> None:
+def _add_paths(query: Query, sampler: Sampler, view: View) -> None:
     """The classes so far keep their rows, so samples that are under way go on."""
-    with job.workspace.step("Weighing the edges by their paths"):
-        sampler.graph = job.forms.with_paths(sampler.graph, view)
+    with query.workspace.step("Weighing the edges by their paths"):
+        sampler.graph = query.cache.with_paths(sampler.graph, view)
 
 
-def _warn_if_short(job: Job, searches: Mapping[str, Search], chosen: MotifsOptions) -> None:
+def _warn_if_short(query: Query, searches: Mapping[str, Search], chosen: MotifsOptions) -> None:
     if short := [name for name, search in searches.items() if search.ending is Ending.SPENT]:
-        job.workspace.warn(
+        query.workspace.warn(
             f"The budget of {chosen.budget:,} draws ran out before {' and '.join(short)} came within "
-            f"--relative-error {chosen.relative_error:g}. The intervals are those reached, and they hold. "
-            "Raise --budget to narrow them.",
+            f"`relative_error={chosen.relative_error:g}`. The intervals are those reached, and they hold. "
+            "Raise `budget=` to narrow them.",
             AccuracyWarning,
         )

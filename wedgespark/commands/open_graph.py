@@ -1,203 +1,460 @@
-"""`open_graph`: build once, and ask many times."""
+"""`open_graph`: read and build once, and run many commands."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
-from dataclasses import fields
-from threading import Condition
-from typing import Any, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from pyspark.sql import SparkSession
 
-from wedgespark.commands.directed import directed as _directed
-from wedgespark.commands.doulion import doulion as _doulion
-from wedgespark.commands.estimate import estimate as _estimate
-from wedgespark.commands.exact import exact as _exact
-from wedgespark.commands.forms import Forms
-from wedgespark.commands.job import Job
-from wedgespark.commands.motifs import motifs as _motifs
-from wedgespark.commands.triangles import triangles as _triangles
-from wedgespark.errors import InputError, emit, refuse_input_warnings
+from wedgespark.commands.argument_types import Engine, IdColumns, IdType, Progress, StrPath, Table
+from wedgespark.commands.directed import run_directed
+from wedgespark.commands.doulion import run_doulion
+from wedgespark.commands.estimate import run_estimate
+from wedgespark.commands.exact import run_exact
+from wedgespark.commands.handle import GraphHandle
+from wedgespark.commands.motifs import run_motifs
+from wedgespark.commands.triangles import run_triangles
 from wedgespark.options.commands import (
     DirectedOptions,
     DoulionOptions,
     EstimateOptions,
     ExactOptions,
-    GraphOptions,
     MotifsOptions,
-    OpenOptions,
     TrianglesOptions,
 )
-from wedgespark.options.declaring import takes
-from wedgespark.options.inputs import InputOptions
-from wedgespark.reading import blame_input
-from wedgespark.reading.memory.kinds import as_source, is_graph, spark_frame_of
+from wedgespark.options.declaring import given, refuses_unknown_keywords
 from wedgespark.results import ClusteringResult, DirectedResult, MotifsResult, TrianglesResult
-from wedgespark.spark.failures import persevere, plain_failures
-from wedgespark.spark.session import session_for
-from wedgespark.spark.workspace import Workspace
-from wedgespark.storage.store import reserved
 
-Path = str | os.PathLike[str]
-Edges = Any
-Progress = Callable[[str], None]
-Chosen = TypeVar("Chosen", bound=GraphOptions)
-Answer = TypeVar("Answer")
+
+@refuses_unknown_keywords
+def open_graph(
+    edges: Table,
+    *,
+    src: IdColumns | None = None,
+    dst: IdColumns | None = None,
+    format: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    null_value: str | Sequence[str] | None = (),
+    id_type: IdType | None = "auto",
+    bipartite: bool | None = None,
+    skip_bad_rows: bool | None = False,
+    where: str | None = None,
+    split: str | None = None,
+    vertices: Table | None = None,
+    vertex_id: IdColumns | None = None,
+    by: str | int | None = None,
+    time: str | int | None = None,
+    time_format: str | None = None,
+    window: str | None = None,
+    cumulative: bool | None = False,
+    strict: bool | None = False,
+    assume_simple: bool | None = False,
+    engine: Engine | None = "auto",
+    scratch: StrPath | None = None,
+    spark: SparkSession | None = None,
+    progress: Progress | None = None,
+) -> OpenGraph:
+    """Reads a graph once, for any number of commands.
+
+    All results describe the input as it is now. Each view of the graph (undirected, directed, by time window)
+    is built when first needed, and kept in Spark's cache or under `scratch` until the graph is closed. A
+    vertex table that is given with `by` serves `estimate` alone.
+
+    Args:
+        edges: A Spark DataFrame, a path, a list of paths, or a table or graph in memory.
+        src: One endpoint's column: a name, a position from 1, or a list of them for a composite id. By
+            default it is detected.
+        dst: The other endpoint's column.
+        format: The input's format, such as `csv` or `adjlist`. By default it is detected.
+        header: Whether a text file's first row names its columns. By default it is detected.
+        delimiter: A text file's separator: a character, `tab` or `space`. By default it is detected.
+        encoding: A text file's encoding, such as `cp1252`. By default it is detected.
+        null_value: Text that means a missing id, or a list of such texts.
+        id_type: `string` takes the ids as written. `auto` reads them as integers if all are.
+        bipartite: Whether the two columns are different sets of vertices, as users and items are.
+        skip_bad_rows: Whether to drop and count rows that lack a field, rather than refuse them.
+        where: A Spark SQL condition. Only the rows for which it is true are edges.
+        split: The separator, if an endpoint's cell holds a list of ids.
+        vertices: A table with a row for each vertex, of any kind that `edges` may be.
+        vertex_id: Its id column. By default that is `id`, or else the first.
+        by: The column of `vertices`, or the attribute of a graph in memory, to group the vertices by.
+        time: The column that dates each edge.
+        time_format: `seconds`, `milliseconds`, or a pattern such as `dd/MM/yyyy`. By default it is detected.
+        window: The length of a time window, such as `7d` or `12h`.
+        cumulative: Whether each window holds everything up to its end.
+        strict: Whether to raise `InputError` in place of an `InputWarning`.
+        assume_simple: Your promise that each edge is listed once, which lets `estimate` skip a shuffle.
+        engine: `packed` runs NumPy in Spark's tasks, and `auto` also keeps a small graph on the driver. `sql`
+            needs no Python on the executors.
+        scratch: A folder for intermediates, in place of Spark's cache. They are removed at the end.
+        spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
+        progress: A function that is called with the name of each step.
+
+    Returns:
+        The graph. Close it, or use it in a `with` statement.
+
+    Raises:
+        InputError: The input or an option is bad. The message gives the cause and the remedy.
+        SetupError: The machine or the cluster lacks something.
+
+    Example:
+        >>> import wedgespark
+        >>> with wedgespark.open_graph([("a", "b"), ("b", "c"), ("c", "a")]) as graph:
+        ...     graph.estimate().triangles.estimate, graph.directed().arcs
+        (1, 3)
+    """
+    graph = OpenGraph(edges, spark, progress, given(locals(), but=("edges", "spark", "progress")))
+    graph._handle.read_now()
+    return graph
 
 
 class OpenGraph:
-    """A graph that answers any number of questions. `close()`, or the end of a `with` block, releases it.
+    """A graph from `open_graph`, with a method for each command. Several threads may call them at once.
 
-    A method takes its function's options. Those given to `open_graph` are their defaults. Several threads may
-    ask at once.
+    The options that it was opened with are the methods' defaults. `close()`, or the end of a `with` block,
+    releases it.
     """
 
     def __init__(
-        self, edges: Edges, spark: SparkSession | None, progress: Progress | None, options: Mapping[str, Any]
+        self, edges: Table, spark: SparkSession | None, progress: Progress | None, options: Mapping[str, Any]
     ) -> None:
-        self._source, self._spark, self._progress = as_source(edges), spark, progress
-        self._options = self._given(options)
-        self._forms: Forms | None = None
-        self._is_closed = False
-        self._askers, self._turn = 0, Condition()
+        self._handle = GraphHandle(edges, spark, progress, options)
 
-    @takes(EstimateOptions, like=_estimate)
-    def estimate(self, **options: Any) -> ClusteringResult:
-        return self._ask(_estimate, EstimateOptions, options)
+    @refuses_unknown_keywords
+    def estimate(
+        self,
+        *,
+        src: IdColumns | None = None,
+        dst: IdColumns | None = None,
+        relative_error: float | None = None,
+        epsilon: float | None = None,
+        samples: int | None = None,
+        budget: int | None = None,
+        bins: str | Sequence[int] | None = None,
+        bin_epsilon: float | None = None,
+        vertices: Table | None = None,
+        vertex_id: IdColumns | None = None,
+        by: str | int | None = None,
+        time: str | int | None = None,
+        time_format: str | None = None,
+        window: str | None = None,
+        cumulative: bool | None = None,
+        delta: float | None = None,
+        seed: int | None = None,
+        output: StrPath | None = None,
+        format: str | None = None,
+        header: bool | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+        null_value: str | Sequence[str] | None = None,
+        id_type: IdType | None = None,
+        bipartite: bool | None = None,
+        skip_bad_rows: bool | None = None,
+        where: str | None = None,
+        split: str | None = None,
+        strict: bool | None = None,
+        assume_simple: bool | None = None,
+        engine: Engine | None = None,
+        scratch: StrPath | None = None,
+    ) -> ClusteringResult:
+        """Estimates the triangles, global and local clustering, and the profile by degree.
 
-    @takes(ExactOptions, like=_exact)
-    def exact(self, **options: Any) -> ClusteringResult:
-        return self._ask(_exact, ExactOptions, options)
+        Args:
+            relative_error, epsilon, samples, budget, bins, bin_epsilon: As for `wedgespark.estimate`.
+            vertices, vertex_id, by, time, time_format, window, cumulative: As for `wedgespark.estimate`.
+            delta, seed, output: As for `wedgespark.estimate`.
+            src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
+            id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
+            strict, assume_simple, engine, scratch: As for `open_graph`.
 
-    @takes(TrianglesOptions, like=_triangles)
-    def triangles(self, **options: Any) -> TrianglesResult:
-        return self._ask(_triangles, TrianglesOptions, options)
+        Returns:
+            Each measure with its confidence interval. A mean over nothing is `None`.
 
-    @takes(DirectedOptions, like=_directed)
-    def directed(self, **options: Any) -> DirectedResult:
-        return self._ask(_directed, DirectedOptions, options)
+        Raises:
+            InputError: The graph is closed, or the input or an option is bad.
+            SetupError: The machine or the cluster lacks something.
 
-    @takes(MotifsOptions, like=_motifs)
-    def motifs(self, **options: Any) -> MotifsResult:
-        return self._ask(_motifs, MotifsOptions, options)
+        Example:
+            >>> import wedgespark
+            >>> with wedgespark.open_graph([(1, 2), (2, 3), (3, 1), (3, 4)]) as graph:
+            ...     result = graph.estimate()
+            >>> result.triangles.estimate, result.global_clustering.estimate
+            (1, 0.6)
+        """
+        return self._handle.run(run_estimate, EstimateOptions, given(locals()))
 
-    @takes(DoulionOptions, like=_doulion)
-    def doulion(self, **options: Any) -> ClusteringResult:
-        return self._ask(_doulion, DoulionOptions, options)
+    @refuses_unknown_keywords
+    def exact(
+        self,
+        *,
+        src: IdColumns | None = None,
+        dst: IdColumns | None = None,
+        per_vertex: bool | None = None,
+        per_edge: bool | None = None,
+        list_triangles: bool | None = None,
+        max_triangles: int | None = None,
+        bins: str | Sequence[int] | None = None,
+        vertices: Table | None = None,
+        vertex_id: IdColumns | None = None,
+        delta: float | None = None,
+        seed: int | None = None,
+        output: StrPath | None = None,
+        format: str | None = None,
+        header: bool | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+        null_value: str | Sequence[str] | None = None,
+        id_type: IdType | None = None,
+        bipartite: bool | None = None,
+        skip_bad_rows: bool | None = None,
+        where: str | None = None,
+        split: str | None = None,
+        strict: bool | None = None,
+        assume_simple: bool | None = None,
+        engine: Engine | None = None,
+        scratch: StrPath | None = None,
+    ) -> ClusteringResult:
+        """Counts every triangle, by degree-ordered enumeration.
+
+        Args:
+            per_vertex, per_edge, list_triangles, max_triangles, bins: As for `wedgespark.exact`.
+            vertices, vertex_id, delta, seed, output: As for `wedgespark.exact`.
+            src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
+            id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
+            strict, assume_simple, engine, scratch: As for `open_graph`.
+
+        Returns:
+            The measures of `estimate` without error, and the DataFrames that were asked for.
+
+        Raises:
+            InputError: The graph is closed, or the input or an option is bad.
+            SetupError: The machine or the cluster lacks something.
+
+        Example:
+            >>> import wedgespark
+            >>> with wedgespark.open_graph([(1, 2), (2, 3), (3, 1), (3, 4)]) as graph:
+            ...     result = graph.exact(per_vertex=True)
+            >>> sorted((row.id, row.triangles) for row in result.vertices.collect())
+            [(1, 1), (2, 1), (3, 1), (4, 0)]
+        """
+        return self._handle.run(run_exact, ExactOptions, given(locals()))
+
+    @refuses_unknown_keywords
+    def triangles(
+        self,
+        *,
+        src: IdColumns | None = None,
+        dst: IdColumns | None = None,
+        count: int | None = None,
+        ratio: float | None = None,
+        budget: int | None = None,
+        delta: float | None = None,
+        seed: int | None = None,
+        output: StrPath | None = None,
+        format: str | None = None,
+        header: bool | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+        null_value: str | Sequence[str] | None = None,
+        id_type: IdType | None = None,
+        bipartite: bool | None = None,
+        skip_bad_rows: bool | None = None,
+        where: str | None = None,
+        split: str | None = None,
+        strict: bool | None = None,
+        assume_simple: bool | None = None,
+        engine: Engine | None = None,
+        scratch: StrPath | None = None,
+    ) -> TrianglesResult:
+        """Draws independent, uniform triangles, with their corners' degrees.
+
+        Args:
+            count, ratio, budget, delta, seed, output: As for `wedgespark.triangles`.
+            src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
+            id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
+            strict, assume_simple, engine, scratch: As for `open_graph`.
+
+        Returns:
+            The sample as `triangle_sample`, and a confidence interval for the graph's count of triangles.
+
+        Raises:
+            InputError: The graph is closed, or the input or an option is bad.
+            SetupError: The machine or the cluster lacks something.
+
+        Example:
+            >>> import wedgespark
+            >>> with wedgespark.open_graph([(1, 2), (2, 3), (3, 1), (3, 4)]) as graph:
+            ...     result = graph.triangles(count=1)
+            >>> result.triangle_sample.triangles[0].degrees
+            (2, 2, 3)
+        """
+        return self._handle.run(run_triangles, TrianglesOptions, given(locals()))
+
+    @refuses_unknown_keywords
+    def directed(
+        self,
+        *,
+        src: IdColumns | None = None,
+        dst: IdColumns | None = None,
+        epsilon: float | None = None,
+        samples: int | None = None,
+        delta: float | None = None,
+        seed: int | None = None,
+        output: StrPath | None = None,
+        format: str | None = None,
+        header: bool | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+        null_value: str | Sequence[str] | None = None,
+        id_type: IdType | None = None,
+        bipartite: bool | None = None,
+        skip_bad_rows: bool | None = None,
+        where: str | None = None,
+        split: str | None = None,
+        strict: bool | None = None,
+        assume_simple: bool | None = None,
+        engine: Engine | None = None,
+        scratch: StrPath | None = None,
+    ) -> DirectedResult:
+        """Takes each row as an arc, and estimates the seven types of directed triangles.
+
+        Args:
+            epsilon, samples, delta, seed, output: As for `wedgespark.directed`.
+            src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
+            id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
+            strict, assume_simple, engine, scratch: As for `open_graph`.
+
+        Returns:
+            The triangles by their triad-census names, the six wedge types with their exact counts, and
+            reciprocity.
+
+        Raises:
+            InputError: The graph is closed, or the input or an option is bad.
+            SetupError: The machine or the cluster lacks something.
+
+        Example:
+            >>> import wedgespark
+            >>> with wedgespark.open_graph([(1, 2), (2, 3), (3, 1), (3, 4)]) as graph:
+            ...     result = graph.directed()
+            >>> result.directed_triangles["030C"].estimate, result.reciprocity
+            (1, 0.0)
+        """
+        return self._handle.run(run_directed, DirectedOptions, given(locals()))
+
+    @refuses_unknown_keywords
+    def motifs(
+        self,
+        *,
+        src: IdColumns | None = None,
+        dst: IdColumns | None = None,
+        relative_error: float | None = None,
+        budget: int | None = None,
+        delta: float | None = None,
+        seed: int | None = None,
+        output: StrPath | None = None,
+        format: str | None = None,
+        header: bool | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+        null_value: str | Sequence[str] | None = None,
+        id_type: IdType | None = None,
+        bipartite: bool | None = None,
+        skip_bad_rows: bool | None = None,
+        where: str | None = None,
+        split: str | None = None,
+        strict: bool | None = None,
+        assume_simple: bool | None = None,
+        engine: Engine | None = None,
+        scratch: StrPath | None = None,
+    ) -> MotifsResult:
+        """Estimates the six connected induced patterns on four vertices, and all 4-cycles.
+
+        Args:
+            relative_error, budget, delta, seed, output: As for `wedgespark.motifs`.
+            src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
+            id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
+            strict, assume_simple, engine, scratch: As for `open_graph`.
+
+        Returns:
+            `motifs` by name, `four_cycles` and `path_closure`, each with its confidence interval.
+
+        Raises:
+            InputError: The graph is closed, or the input or an option is bad.
+            SetupError: The machine or the cluster lacks something.
+
+        Example:
+            >>> import wedgespark
+            >>> with wedgespark.open_graph([(1, 2), (2, 3), (3, 4), (4, 1)]) as graph:
+            ...     result = graph.motifs()
+            >>> result.four_cycles.estimate, result.motifs["clique"].estimate
+            (1, 0)
+        """
+        return self._handle.run(run_motifs, MotifsOptions, given(locals()))
+
+    @refuses_unknown_keywords
+    def doulion(
+        self,
+        *,
+        src: IdColumns | None = None,
+        dst: IdColumns | None = None,
+        keep: float | None = None,
+        delta: float | None = None,
+        seed: int | None = None,
+        output: StrPath | None = None,
+        format: str | None = None,
+        header: bool | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+        null_value: str | Sequence[str] | None = None,
+        id_type: IdType | None = None,
+        bipartite: bool | None = None,
+        skip_bad_rows: bool | None = None,
+        where: str | None = None,
+        split: str | None = None,
+        strict: bool | None = None,
+        assume_simple: bool | None = None,
+        engine: Engine | None = None,
+        scratch: StrPath | None = None,
+    ) -> ClusteringResult:
+        """Estimates the triangles from a random share of the edges, as a baseline.
+
+        Args:
+            keep, delta, seed, output: As for `wedgespark.doulion`.
+            src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
+            id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
+            strict, assume_simple, engine, scratch: As for `open_graph`.
+
+        Returns:
+            Unbiased estimates with no confidence interval. A coefficient may come out above 1.
+
+        Raises:
+            InputError: The graph is closed, or the input or an option is bad.
+            SetupError: The machine or the cluster lacks something.
+
+        Example:
+            >>> import wedgespark
+            >>> with wedgespark.open_graph([(1, 2), (2, 3), (3, 1), (3, 4)]) as graph:
+            ...     result = graph.doulion(keep=1)
+            >>> round(result.triangles.estimate)
+            1
+        """
+        return self._handle.run(run_doulion, DoulionOptions, given(locals()))
 
     def close(self) -> None:
-        """Waits for the questions that other threads are asking."""
-        with self._turn:
-            self._is_closed = True
-            self._turn.wait_for(lambda: not self._askers)
-            forms, self._forms = self._forms, None
-        if forms is not None:
-            forms.workspace.close()
+        """Releases what the graph has cached, once the calls of other threads have returned.
+
+        Example:
+            >>> import wedgespark
+            >>> graph = wedgespark.open_graph([(1, 2)])
+            >>> graph.close()
+        """
+        self._handle.close()
 
     def __enter__(self) -> OpenGraph:
         return self
 
     def __exit__(self, *failure: object) -> None:
         self.close()
-
-    def _ask(
-        self, command: Callable[[Job, Chosen], Answer], kind: type[Chosen], options: Mapping[str, Any]
-    ) -> Answer:
-        options = self._given(options, "vertices" not in self._options)
-        defaults = _among(kind, self._options)
-        if "window" not in options and "window" not in defaults:
-            defaults = {name: value for name, value in defaults.items() if not name.startswith("time")}
-        if kind is ExactOptions and "by" in self._options:
-            # That vertex table was given for the groups of `estimate`.
-            defaults = {name: value for name, value in defaults.items() if not name.startswith("vert")}
-        chosen = kind.of(defaults | options)
-        if isinstance(chosen, ExactOptions) and chosen.vertices is not None:
-            options |= {"vertex_id": chosen.vertex_id, "by": None}
-        with self._asking(chosen.scratch) as forms, ExitStack() as stack:
-            spark = forms.workspace.spark
-            claim = None if chosen.output is None else stack.enter_context(reserved(chosen.output, spark))
-            own = stack.enter_context(Workspace(spark, chosen.scratch, self._progress))
-            answer = _attempt(
-                forms,
-                lambda: command(
-                    Job(command.__name__, forms, self._reading(options), chosen, own, claim), chosen
-                ),
-            )
-        # Only now, so that a filter which makes a warning an error costs no stored result.
-        emit(own.warnings)
-        return answer
-
-    def _given(self, options: Mapping[str, Any], may_add: bool = True) -> dict[str, Any]:
-        """Those that are not `None`. For `by`, a graph object is its own vertex table."""
-        given = {name: value for name, value in options.items() if value is not None}
-        return (
-            {"vertices": self._source, **given}
-            if may_add and "by" in given and is_graph(self._source)
-            else given
-        )
-
-    def _reading(self, options: Mapping[str, Any]) -> InputOptions:
-        """Windows are cut from the same rows, so they are no part of how those are read."""
-        given = _among(InputOptions, {**self._options, **options})
-        return InputOptions.of(given | {"window": None, "cumulative": None})
-
-    @contextmanager
-    def _asking(self, scratch: str | None, *, is_lasting: bool = False) -> Iterator[Forms]:
-        with self._turn:
-            if self._is_closed:
-                raise InputError(
-                    "This graph is closed. Call wedgespark.open_graph again, or ask inside its with block."
-                )
-            if self._forms is None:
-                spark = session_for(spark_frame_of(self._source), self._spark)
-                self._forms = Forms(
-                    Workspace(spark, scratch, self._progress), self._source, is_lasting=is_lasting
-                )
-            forms = self._forms
-            self._askers += 1
-        try:
-            yield forms
-        finally:
-            with self._turn:
-                self._askers -= 1
-                self._turn.notify_all()
-
-
-def _attempt(forms: Forms, work: Callable[[], Answer]) -> Answer:
-    with (
-        plain_failures(forms.workspace.spark),
-        forms.workspace.relabelled(),
-        forms.version.blamed(),
-        blame_input(),
-    ):
-        return persevere(work)
-
-
-@takes(OpenOptions)
-def open_graph(
-    edges: Edges, *, spark: SparkSession | None = None, progress: Progress | None = None, **options: Any
-) -> OpenGraph:
-    """Reads `edges`, a DataFrame, a path or a list of paths, for any number of questions.
-
-    The answers are of the input as it is now. Each form of the graph (plain, directed, windowed) is
-    built when first needed, and kept in Spark's cache or under `scratch` until the graph is closed.
-    `progress` is called with each step.
-    """
-    graph = OpenGraph(edges, spark, progress, options)
-    chosen = OpenOptions.of(options | graph._options)
-    try:
-        with graph._asking(chosen.scratch, is_lasting=True) as forms:
-            building, notes = GraphOptions(engine=chosen.engine), Workspace(forms.workspace.spark)
-            _attempt(forms, lambda: forms.table(graph._reading({}), building, notes.warn))
-            if chosen.strict:
-                refuse_input_warnings(notes.warnings)
-    except BaseException:
-        graph.close()
-        raise
-    return graph
-
-
-def _among(kind: Any, options: Mapping[str, Any]) -> dict[str, Any]:
-    return {each.name: options[each.name] for each in fields(kind) if each.name in options}

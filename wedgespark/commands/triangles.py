@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wedgespark.commands.job import Job
+from wedgespark.commands.query import Query
 from wedgespark.errors import AccuracyWarning, WedgesparkWarning
 from wedgespark.measures.search import Rule
 from wedgespark.measures.triangle_sample import TriangleSearch, triangle_sample
@@ -12,29 +12,24 @@ from wedgespark.options.commands import TrianglesOptions
 from wedgespark.results import TrianglesResult
 
 
-def triangles(job: Job, chosen: TrianglesOptions) -> TrianglesResult:
-    """Draws `count` independent, uniform triangles, with their corners' degrees.
-
-    If `budget` wedges hold fewer, it returns those it found, and the interval of `triangles` still bounds the
-    graph's count.
-    """
-    graph, rule = job.build(), Rule(chosen.count, chosen.budget, chosen.delta)
-    ceiling, wedges = job.ceiling(), graph.histogram.wedge_count()
-    found = TriangleSearch(job.sampler(with_hinges=ceiling.triangles > 0, stream=1), rule)
+def run_triangles(query: Query, chosen: TrianglesOptions) -> TrianglesResult:
+    graph, rule = query.build(), Rule(chosen.count, chosen.budget, chosen.delta)
+    ceiling, wedges = query.ceiling(), graph.histogram.wedge_count()
+    found = TriangleSearch(query.sampler(with_hinges=ceiling.triangles > 0, stream=1), rule)
     count = ceiling.count(found.triangles(), wedges / 3)
-    with job.workspace.step("Looking up the triangles' corners"):
+    with query.workspace.step("Looking up the triangles' corners"):
         random = np.random.default_rng(chosen.seed % 2**64)
-        written = int if job.table.long_numbers else lambda name: name
+        written = int if query.table.long_numbers else lambda name: name
         sample = triangle_sample(graph, found, chosen.ratio, random, written)
     if count.exact and not sample.triangles:
-        job.workspace.warn("The graph has no triangles.", WedgesparkWarning)
+        query.workspace.warn("The graph has no triangles.", WedgesparkWarning)
     elif len(sample.triangles) < chosen.count:
-        job.workspace.warn(
+        query.workspace.warn(
             f"The budget of {chosen.budget:,} wedges ran out after {len(sample.triangles):,} triangles. "
-            f"The graph has at most {count.high:,.0f}. Raise --budget to look further.",
+            f"The graph has at most {count.high:,.0f}. Raise `budget=` to look further.",
             AccuracyWarning,
         )
-    return job.finish(
+    return query.finish(
         TrianglesResult,
         global_clustering=ceiling.share(found.clustering(), wedges),
         triangles=count,

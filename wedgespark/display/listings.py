@@ -59,7 +59,7 @@ def plan_facts(plan: Plan) -> list[tuple[str, str]]:
     return [
         ("Samples", f"{plan.samples:,} wedges, whatever the size of the graph"),
         ("Epsilon", f"{plan.epsilon:.6g}, the largest error of a coefficient"),
-        ("Delta", f"{plan.delta:g}, the chance of a larger error ({confidence(plan.delta)} confidence)"),
+        ("Delta", f"{plan.delta:g}, the probability of a larger error ({confidence(plan.delta)} confidence)"),
         *([("Hits", sharp), ("Motifs", motifs)] if plan.closed_wedges else []),
     ]
 

@@ -57,7 +57,7 @@ def _grid(listing: Listing) -> str:
 
     body = [line(row) for row in listing.rows]
     if listing.left_out:
-        body.insert(listing.gap, f"... {listing.left_out:,} more; --json gives them all")
+        body.insert(listing.gap, f"... {listing.left_out:,} more; the JSON has them all")
     rule = GUTTER.join("-" * cells for cells in widths)
     return "\n".join(filter(None, [listing.title, line(listing.header), rule, *body]))
 

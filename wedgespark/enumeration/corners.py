@@ -31,7 +31,7 @@ def add_up(rows: Array, classes: DegreeHistogram, trials: int) -> list[Corners]:
 
 
 def top_level(corners: Corners, classes: DegreeHistogram, keep: float = 1) -> Clustering:
-    """The four measures, given the triangles that survive when each edge is kept with chance `keep`."""
+    """The four measures, given the triangles that survive when each edge is kept with probability `keep`."""
 
     def measure(value: float | None) -> Measure:
         if keep == 1 or value is None or wedges == 0:

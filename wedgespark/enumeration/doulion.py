@@ -1,4 +1,4 @@
-"""Doulion (Tsourakakis et al., KDD 2009): keep each edge with chance p, count, and divide by p³."""
+"""Doulion (Tsourakakis et al., KDD 2009): keep each edge with probability p, count, and divide by p³."""
 
 from __future__ import annotations
 

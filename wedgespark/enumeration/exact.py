@@ -38,8 +38,8 @@ def vertex_table(found: Enumeration) -> DataFrame:
 def edge_table(found: Enumeration) -> DataFrame:
     """`src` below `dst`, their common neighbors as `triangles`, and `jaccard`, those as a share of all."""
     jaccard = F.col("triangles") / (F.col("degrees") - F.col("triangles"))
-    ends = F.least("u", "v"), F.greatest("u", "v")
-    return found.edges().select(*ends, "triangles", jaccard).toDF("src", "dst", "triangles", "jaccard")
+    endpoints = F.least("u", "v"), F.greatest("u", "v")
+    return found.edges().select(*endpoints, "triangles", jaccard).toDF("src", "dst", "triangles", "jaccard")
 
 
 def triangle_table(found: Enumeration) -> DataFrame:

@@ -51,7 +51,7 @@ class Claim:
         if not self.is_held():
             raise InputError(
                 f"Another run took {self._folder} over while this one stood still, or the folder was "
-                "removed. This run stored nothing.\nRun again, or give each run its own --output."
+                "removed. This run stored nothing.\nRun again, or give each run its own `output=`."
             )
 
     @contextmanager
@@ -68,7 +68,7 @@ class Claim:
                 time.sleep(random.SystemRandom().uniform(0.05, 0.15) * 2**attempt)
             raise InputError(
                 f"Another run is writing to {self._folder} ({rival or 'it has just begun'}), so this one "
-                "stored nothing.\nWait for it or stop it, or give each run its own --output."
+                "stored nothing.\nWait for it or stop it, or give each run its own `output=`."
             )
         finally:
             if is_new and self._folder.local is not None:

@@ -16,7 +16,7 @@ UNLISTED, NO_VALUE, FIRST_VALUE = 0, 1, 2
 """Labels: a vertex that the vertex table lacks, one that it lists without a value, and then the values."""
 
 Directions = tuple[int, int]
-"""The directions of the edges from a wedge's center to its two ends."""
+"""The directions of the edges from a wedge's center to its two endpoints."""
 
 UNDIRECTED: Directions = (MUTUAL, MUTUAL)
 
@@ -34,10 +34,10 @@ class View(IntEnum):
     HINGES = 1
     """A vertex's neighbors are those above it in hub order. Only vertices with two or more such are in it."""
     PATHS = 2
-    """Classes hold edges. An end's *arm* counts its other neighbors, and a class is the two arms, rounded up
-    by `ARMS`. The smaller stands as its label, and the larger as its degree. Empty arms are left out."""
+    """Classes hold edges. An endpoint's *residual degree* counts its other neighbors, and a class is the two
+    residual degrees, rounded up by `ROUNDED_DEGREES`. An edge with a residual degree of 0 is left out."""
     CENTERED_PATHS = 3
-    """As `PATHS`, but an arm counts only the neighbors whose level is at least that of the opposite end. A
+    """As `PATHS`, but only those neighbors count whose level is at least that of the opposite endpoint. A
     hub's level is the number of bits in its degree, and any other vertex's is 0."""
 
 
@@ -46,7 +46,8 @@ class DegreeHistogram:
     """Classes of vertices that the sampler need not tell apart, and how many vertices each has.
 
     A row of `traits` is a class: its time window (0 is the whole graph), its label (the vertex's group),
-    and its number of neighbors for each link in `kinds`.
+    and its number of neighbors for each link in `kinds`. A class of edges has its two residual degrees after
+    the window.
     """
 
     kinds: tuple[int, ...]
@@ -81,6 +82,14 @@ class DegreeHistogram:
     @property
     def degree(self) -> Array:
         return np.asarray(self.traits[:, 2:].sum(axis=1))
+
+    @property
+    def smaller_residual(self) -> Array:
+        return self.traits[:, 1]
+
+    @property
+    def larger_residual(self) -> Array:
+        return self.traits[:, 2]
 
     def neighbors(self, kind: int) -> Array:
         return self.traits[:, 2 + self.kinds.index(kind)]

@@ -7,7 +7,7 @@ Vertices and neighbors are ordered by Spark's `xxhash64` over longs:
     an edge, for a path:  xxhash64(seed, round, class_salt, smaller key, larger key)
     an edge, for Doulion: xxhash64(seed, THINNING_ROUND, smaller key, larger key)
 
-The key of a whole number is itself, and that of a string is its `xxhash64`. Degree order is by degree and
+The key of an integer is itself, and that of a string is its `xxhash64`. Degree order is by degree and
 then by key. Hub order is the same among the hubs, and puts all other vertices below them, by
 `xxhash64(key) >> 2`. Nothing depends on where a row lies, so partitioning and retries change no number.
 """
@@ -36,14 +36,14 @@ THINNING_ROUND = -1
 NO_TIME = -(2**63)
 """Stands for a missing time among integers."""
 
-ARMS = np.array([*range(8), *(size << shift for shift in range(29) for size in range(8, 16))])
+ROUNDED_DEGREES = np.array([*range(8), *(size << shift for shift in range(29) for size in range(8, 16))])
 """Numbers of up to four significant bits."""
 
 _CLASS_SALTS = {View.PATHS: (1 << 19) + 1, View.CENTERED_PATHS: (1 << 19) + 2}
 _LEVEL_SALT = (1 << 19) + 64
 """They lie above every window's number. Changing them would change what a seed gives."""
 
-BROKEN_PROMISE = "--assume-simple was given, but the input repeats an edge. Run without it."
+BROKEN_PROMISE = "`assume_simple=True` was given, but the input repeats an edge. Run without it."
 
 
 class Salt(NamedTuple):
@@ -166,7 +166,7 @@ class Enumeration(Protocol):
         """`id`, `degree` and `triangles`, for every vertex."""
 
     def edges(self) -> DataFrame:
-        """`u`, `v`, `triangles` and `degrees`, the sum of its ends' degrees, for every edge."""
+        """`u`, `v`, `triangles` and `degrees`, the sum of its endpoints' degrees, for every edge."""
 
     def triangles(self) -> DataFrame:
         """`u`, `v` and `w`. They are found again as they are read."""
@@ -182,9 +182,9 @@ class Graph(Protocol):
         """The first vertices of each class."""
 
     def edges(self, classes: DegreeHistogram, quotas: Quotas, salt: Salt) -> Picks:
-        """The first edges of each class. Each is a row of its two ends, their true arms and their levels.
+        """The first edges of each class, as rows of two endpoints, their residual degrees and their levels.
 
-        The end with the smaller rounded arm comes first, or else the one with the smaller key.
+        The endpoint whose rounded residual degree is smaller comes first, or else that with the smaller key.
         """
 
     def neighbors(self, sets: Neighborhoods, quotas: Quotas, salt: Salt) -> Picks:

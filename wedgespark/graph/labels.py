@@ -37,7 +37,7 @@ def label_vertices(workspace: Workspace, table: EdgeTable) -> Labels:
         )
         if len(values) > MAX_GROUPS:
             raise InputError(
-                f"--by has more than {MAX_GROUPS:,} values, the limit. Choose or make a coarser column."
+                f"`by=` has more than {MAX_GROUPS:,} values, the limit. Choose or make a coarser column."
             )
         listed = table.attributes.select("id", F.lit(NO_VALUE).alias("label"))
         if values:
@@ -56,7 +56,7 @@ def _refuse_two_values(listed: DataFrame, values: list[str | int | bool]) -> Non
         first, second = (values[label - FIRST_VALUE] for label in labels)
         raise InputError(
             f"The vertex table gives id {vertex!r} two values, {first!r} and {second!r}. "
-            "Keep one row for each vertex, or check --vertex-id."
+            "Keep one row for each vertex, or check `vertex_id=`."
         )
 
 
@@ -66,11 +66,12 @@ def check_match(workspace: Workspace, classes: DegreeHistogram) -> None:
     total, matched = connected.vertex_count(), connected[connected.label != UNLISTED].vertex_count()
     if total and not matched:
         raise InputError(
-            "No id in the vertex table occurs in the edges. Name its id column with --vertex-id. "
-            "With --bipartite, name that column as the edges do, or write its ids as left:ID and right:ID."
+            "No id in the vertex table occurs in the edges. Name its id column with `vertex_id=`. "
+            "With `bipartite=True`, name that column as the edges do, or write its ids as left:ID and "
+            "right:ID."
         )
     if matched < POOR_MATCH * total:
         workspace.warn(
             f"The vertex table lists only {matched:,} of the {total:,} vertices that have edges. "
-            "Is --vertex-id the right column?"
+            "Is `vertex_id=` the right column?"
         )

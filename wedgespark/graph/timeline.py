@@ -43,8 +43,8 @@ def cut_into_windows(
     windows = range(min(found, default=0), max(found, default=-1) + 1)
     if len(windows) > MAX_WINDOWS:
         raise InputError(
-            f"The times span more than {MAX_WINDOWS:,} windows, the limit. Give a longer --window, "
-            "or look for a stray time such as 0, or set the unit with --time-format."
+            f"The times span more than {MAX_WINDOWS:,} windows, the limit. Give a longer `window=`, "
+            "or look for a stray time such as 0, or set the unit with `time_format=`."
         )
     counts = np.array([found.get(window, [0, 0, 0]) for window in windows], np.int64).reshape(-1, 3)
     rows = tuple(RowCounts(*each) for each in (counts.cumsum(axis=0) if cumulative else counts).tolist())
@@ -63,5 +63,5 @@ def _iso(seconds: int) -> str:
         return (datetime(1970, 1, 1) + timedelta(seconds=seconds)).isoformat() + "Z"
     except OverflowError:
         raise InputError(
-            "A window lies outside the years 1 to 9999. Set the times' unit with --time-format."
+            "A window lies outside the years 1 to 9999. Set the times' unit with `time_format=`."
         ) from None

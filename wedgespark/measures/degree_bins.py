@@ -43,7 +43,7 @@ def make_bins(classes: DegreeHistogram, binning: str | Sequence[int]) -> list[Bi
     bins = [Bin(int(lows[number]), int(highs[number]), centers[rows]) for number, rows in groups(numbers)]
     if len(bins) > MAX_BINS:
         raise InputError(
-            f"--bins makes {len(bins):,} bins, and the limit is {MAX_BINS:,}. Use log2 or upper ends."
+            f"`bins=` makes {len(bins):,} bins, and the limit is {MAX_BINS:,}. Use log2 or upper bounds."
         )
     return bins
 

@@ -36,7 +36,7 @@ TRIANGLE_TYPES: dict[str, list[tuple[str, tuple[int, ...], int]]] = {
     "210": [("mutual_mutual", ONE_WAY, 1), ("mutual_out", (MUTUAL,), 1), ("mutual_in", (MUTUAL,), 1)],
     "300": [("mutual_mutual", (MUTUAL,), 3)],
 }
-"""A triangle's wedges: their type, the links from first end to second that close them into this triangle,
+"""A triangle's wedges: their type, the links between the endpoints that close them into this triangle,
 and how many such wedges it has."""
 
 

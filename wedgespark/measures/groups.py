@@ -65,7 +65,7 @@ class SameGroupShare:
             is_one_group = np.ptp(_group_of(wedges.labels), axis=1) == 0
             return np.where(wedges.closed, np.where(is_one_group, IN_ONE_GROUP, ACROSS_GROUPS), OPEN)
 
-        self._sample = sampler.request(Population(classes, samples, score, needs_ends=True))
+        self._sample = sampler.request(Population(classes, samples, score, needs_endpoints=True))
 
     def share(self, delta: float) -> Measure:
         scores = self._sample.scores

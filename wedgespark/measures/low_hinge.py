@@ -46,7 +46,7 @@ class LowHinge:
         return (*earlier, Checkpoint(last.samples, *astuple(last)[:3]))
 
 
-def sharp_rule(
+def stopping_rule(
     sampler: Sampler, relative_error: float, epsilon: float, delta: float, budget: int, *, insists: bool
 ) -> Rule:
     """For triangles within `relative_error`, and the coefficient within `epsilon`.

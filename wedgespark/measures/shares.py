@@ -20,7 +20,7 @@ def share_of(hits: Array, delta: float, *, exact: bool) -> Measure:
 
 
 def as_count(share: Measure, scale: int | Fraction) -> Measure:
-    """A share times its population. An exact count is a whole number, and a count among nothing is 0."""
+    """A share times its population. An exact count is an integer, and a count among nothing is 0."""
     if share.exact:
         return Measure.known(round(Fraction(share.estimate or 0) * scale), share.samples)
     return share.scaled(scale.numerator, scale.denominator)

@@ -29,9 +29,9 @@ class TriangleSearch(LowHinge):
 
     def corners(self) -> Array:
         """A row for each hit. A check of all wedges comes last, and replaces the draws before it."""
-        is_whole, hits = self.search.share().exact, int(np.count_nonzero(self.search.scores))
+        is_exhaustive, hits = self.search.share().exact, int(np.count_nonzero(self.search.scores))
         found = np.concatenate(self._closed)
-        return found[len(found) - hits :] if is_whole else found[:hits]
+        return found[len(found) - hits :] if is_exhaustive else found[:hits]
 
 
 def triangle_sample(
@@ -42,10 +42,10 @@ def triangle_sample(
     written: Callable[[int | str], int | str],
 ) -> TriangleSample:
     """Where the search listed every triangle, the share is exact and the sample is drawn from that list."""
-    corners, rule, is_whole = found.corners(), found.search.rule, found.search.share().exact
+    corners, rule, is_exhaustive = found.corners(), found.search.rule, found.search.share().exact
     degrees = corner_degrees(graph, corners)
-    share = share_of(is_uneven(degrees, ratio), rule.delta, exact=is_whole)
-    if is_whole and len(corners):
+    share = share_of(is_uneven(degrees, ratio), rule.delta, exact=is_exhaustive)
+    if is_exhaustive and len(corners):
         chosen = random.integers(len(corners), size=rule.wanted)
         corners, degrees = corners[chosen], degrees[chosen]
     names = [written(name) for name in graph.names(corners.ravel())]

@@ -25,7 +25,7 @@ class VertexSet:
         def corners_inside(wedges: Checked) -> Array:
             return np.asarray(inside(wedges).sum(axis=1) * wedges.closed)
 
-        self._sample = sampler.request(Population(classes, samples, corners_inside, needs_ends=True))
+        self._sample = sampler.request(Population(classes, samples, corners_inside, needs_endpoints=True))
 
     def clustering(self, delta: float) -> Measure:
         """The closed share of the wedges centered in the set."""

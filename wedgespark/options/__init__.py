@@ -1,1 +1,1 @@
-"""Every option, declared once. A field is a keyword of the library and a flag of the command line."""
+"""How each option is parsed and checked. A field is a keyword of the library and a flag of the command."""

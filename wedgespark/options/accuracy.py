@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from wedgespark.limits import MAX_SAMPLES
 from wedgespark.options.declaring import Options, option
-from wedgespark.options.parsers import real, whole
+from wedgespark.options.parsers import integer, real
 from wedgespark.statistics.sizes import epsilon_for, excess_samples, samples_for
 
 DEFAULT_EPSILON = 0.01
@@ -14,7 +14,7 @@ MOTIF_RELATIVE_ERROR = 0.03
 
 @dataclass(frozen=True)
 class ConfidenceOptions(Options):
-    delta: float = option(0.001, real(1e-100, 1), "D", "the chance that one interval misses")
+    delta: float = option(0.001, real(1e-100, 1), "D", "the probability that one interval misses")
 
 
 @dataclass(frozen=True)
@@ -23,12 +23,12 @@ class SizeOptions(ConfidenceOptions):
         None, real(0, 1), "E", f"the largest error of a coefficient (default: {DEFAULT_EPSILON})"
     )
     samples: int | None = option(
-        None, whole(1, 2**62), "K", "wedges to draw, in place of --epsilon: the paper's method"
+        None, integer(1, 2**62), "K", "wedges to draw, in place of epsilon: the paper's method"
     )
 
     def conflicts(self) -> list[str]:
         both = self.epsilon is not None and self.samples is not None
-        return ["Give --epsilon or --samples, not both: each fixes the other."] if both else []
+        return ["Give `epsilon=` or `samples=`, not both: each fixes the other."] if both else []
 
     def accuracy(self) -> tuple[int, float]:
         """The number of samples and the error they allow, whichever was given."""
@@ -43,7 +43,7 @@ class SampleOptions(SizeOptions):
     """A size that is to be carried out, and so has to keep to the limit."""
 
     def conflicts(self) -> list[str]:
-        name = "--epsilon" if self.samples is None else "--samples"
+        name = "`epsilon=`" if self.samples is None else "`samples=`"
         return super().conflicts() or excess_samples(self.accuracy()[0], self.delta, name)
 
 
@@ -65,7 +65,7 @@ class PlanOptions(SizeOptions):
 class BudgetOptions(Options):
     budget: int = option(
         10_000_000,
-        whole(1, MAX_SAMPLES),
+        integer(1, MAX_SAMPLES),
         "K",
         "the most draws in search of enough triangles, cycles or cliques",
     )

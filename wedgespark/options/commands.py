@@ -17,11 +17,11 @@ from wedgespark.options.parsers import (
     any_text,
     binning,
     columns,
+    integer,
     one_of,
     real,
     switch,
     text,
-    whole,
 )
 from wedgespark.statistics.sizes import excess_samples, samples_for
 
@@ -56,14 +56,14 @@ class OpenOptions(BuildOptions, InputOptions):
 class GraphOptions(ConfidenceOptions, BuildOptions):
     """Options of every command that reads a graph."""
 
-    seed: int = option(0, whole(-(2**63), 2**63 - 1), "N", "the same seed gives the same numbers")
+    seed: int = option(0, integer(-(2**63), 2**63 - 1), "N", "the same seed gives the same numbers")
     output: str | None = option(None, text, "DIR", "store the result, its tables and its report here")
 
 
 @dataclass(frozen=True)
 class BinOptions(Options):
     bins: str | tuple[int, ...] = option(
-        "log2", binning, "log2|degree|A,B,C", "degree bins, or their upper ends"
+        "log2", binning, "log2|degree|A,B,C", "degree bins, or their upper bounds"
     )
 
 
@@ -74,7 +74,7 @@ class EstimateOptions(BudgetOptions, BinOptions, PlanOptions, SampleOptions, Gra
     def conflicts(self) -> list[str]:
         return [
             *super().conflicts(),
-            *excess_samples(samples_for(self.bin_epsilon, self.delta), self.delta, "--bin-epsilon"),
+            *excess_samples(samples_for(self.bin_epsilon, self.delta), self.delta, "`bin_epsilon=`"),
             *self.needs("by", ["vertices"]),
             *self.needs("vertex_id", ["vertices"]),
             *self.needs("time", ["window"]),
@@ -89,10 +89,10 @@ class ExactOptions(BinOptions, GraphOptions, VertexOptions):
     per_vertex: bool = option(False, switch, "", "also give each vertex's degree, triangles and clustering")
     per_edge: bool = option(False, switch, "", "also give each edge's triangles and Jaccard value")
     list_triangles: bool = option(False, switch, "", "also list every triangle")
-    max_triangles: int = option(10**9, whole(0, 2**63 - 1), "N", "refuse to list more triangles than this")
+    max_triangles: int = option(10**9, integer(0, 2**63 - 1), "N", "refuse to list more triangles than this")
 
     def conflicts(self) -> list[str]:
-        # Without --output a table is a lazy DataFrame, which would outlive the scratch files.
+        # Without `output=` a table is a lazy DataFrame, which would outlive the scratch files.
         lazy = [fault for name in TABLES for fault in self.needs(name, ["output"]) if self.scratch]
         return [*lazy, *self.needs("vertex_id", ["vertices"])]
 
@@ -107,18 +107,20 @@ class AttachOptions(Options):
     def conflicts(self) -> list[str]:
         both = self.id is not None and (self.src or self.dst)
         return (
-            ["Give id= for rows of vertices, or src= and dst= for rows of edges, not both."] if both else []
+            ["Give `id=` for rows of vertices, or `src=` and `dst=` for rows of edges, not both."]
+            if both
+            else []
         )
 
 
 @dataclass(frozen=True)
 class DoulionOptions(GraphOptions):
-    keep: float = option(0.1, real(1e-6, 1, closed=True), "P", "the chance that an edge is kept")
+    keep: float = option(0.1, real(1e-6, 1, closed=True), "P", "the probability that an edge is kept")
 
 
 @dataclass(frozen=True)
 class TrianglesOptions(BudgetOptions, GraphOptions):
-    count: int = option(500, whole(1, MAX_TRIANGLES), "N", "how many triangles to return")
+    count: int = option(500, integer(1, MAX_TRIANGLES), "N", "how many triangles to return")
     ratio: float = option(
         10.0, real(0, math.inf), "R", "report the share whose largest degree is at least R times the smallest"
     )

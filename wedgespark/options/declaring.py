@@ -1,12 +1,13 @@
-"""How an option is declared, checked and documented."""
+"""How an option is declared and checked."""
 
 from __future__ import annotations
 
 import difflib
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, TypeVar
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 from wedgespark.errors import InputError
 from wedgespark.options.parsers import Parser
@@ -16,66 +17,61 @@ def option(default: Any, parse: Parser, metavar: str, description: str) -> Any:
     return field(default=default, metadata={"parse": parse, "metavar": metavar, "help": description})
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 SomeOptions = TypeVar("SomeOptions", bound="Options")
 
 
 @dataclass(frozen=True)
 class Options:
     @classmethod
-    def of(cls: type[SomeOptions], given: Mapping[str, Any]) -> SomeOptions:
-        """Parses and checks `given`, and reports every fault at once. `None` means the default."""
+    def of(cls: type[SomeOptions], options: Mapping[str, Any]) -> SomeOptions:
+        """Parses and checks `options`, and reports every fault at once. `None` means the default."""
         declared = {each.name: each for each in fields(cls)}
         values, faults = {}, []
-        for name, value in given.items():
-            if name not in declared:
-                near = difflib.get_close_matches(name, declared, 1) or declared
-                faults.append(f"There is no option {name!r}. Use {', '.join(near)}.")
-            elif value is not None:
+        for name, value in options.items():
+            if value is not None:
                 try:
                     values[name] = declared[name].metadata["parse"](value)
                 except ValueError as wanted:
-                    faults.append(f"{flag(name)} must be {wanted}, not {str(value)[:60]!r}.")
-        options = cls(**values)
-        if faults := faults or options.conflicts():
+                    faults.append(f"`{name}=` must be {wanted}, not {str(value)[:60]!r}.")
+        chosen = cls(**values)
+        if faults := faults or chosen.conflicts():
             raise InputError("\n".join(faults))
-        return options
+        return chosen
 
     def conflicts(self) -> list[str]:
         """What is wrong with the options taken together."""
         return []
 
     def needs(self, name: str, others: Sequence[str]) -> list[str]:
-        missing = [flag(other) for other in others if getattr(self, other) is None]
+        missing = [f"`{other}=`" for other in others if getattr(self, other) is None]
         is_given = getattr(self, name) is not None and getattr(self, name) is not False
-        return [f"{flag(name)} needs {' and '.join(missing)}."] if is_given and missing else []
+        return [f"`{name}=` needs {' and '.join(missing)}."] if is_given and missing else []
 
 
-Command = TypeVar("Command", bound=Callable[..., Any])
+def given(arguments: Mapping[str, Any], but: Collection[str] = ("self",)) -> dict[str, Any]:
+    """The options among a function's `locals()`, without those that are `None`."""
+    return {name: value for name, value in arguments.items() if value is not None and name not in but}
 
 
-def takes(options: type[Options], like: object = None) -> Callable[[Command], Command]:
-    """Spells out a function's `**options` in its signature and docstring, for `help` and for notebooks.
+Function = TypeVar("Function", bound=Callable[..., Any])
 
-    `like` is a function whose description it shares.
-    """
 
-    def document(command: Command) -> Command:
-        signature = inspect.signature(command)
-        own = [each for each in signature.parameters.values() if each.kind is not each.VAR_KEYWORD]
-        declared = [each for each in fields(options) if each.name not in signature.parameters]
-        keywords = [
-            inspect.Parameter(each.name, inspect.Parameter.KEYWORD_ONLY, default=each.default)
-            for each in declared
-        ]
-        command.__signature__ = signature.replace(parameters=[*own, *keywords])  # type: ignore[attr-defined]
-        lines = [f"    {each.name}: {each.metadata['help']}" for each in declared]
-        command.__doc__ = "\n".join(
-            [(inspect.getdoc(like or command) or "").partition("\n\nOptions:")[0], "", "Options:", *lines]
-        )
-        return command
+def refuses_unknown_keywords(function: Function) -> Function:
+    """Makes an unknown keyword an `InputError` that names the nearest known one, and not a `TypeError`."""
+    known = [name for name in inspect.signature(function).parameters if name != "self"]
 
-    return document
+    @wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        # `None` asks for nothing, so callers may pass one set of keywords to every command.
+        keywords = {name: value for name, value in keywords.items() if name in known or value is not None}
+        if faults := [_unknown(name, known) for name in keywords if name not in known]:
+            raise InputError("\n".join(faults))
+        return function(*arguments, **keywords)
+
+    return cast(Function, checked)
+
+
+def _unknown(name: str, known: Sequence[str]) -> str:
+    return (
+        f"There is no option {name!r}. Use {', '.join(difflib.get_close_matches(name, known, 1) or known)}."
+    )

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields
 
-from wedgespark.options.declaring import Options, flag, option
+from wedgespark.options.declaring import Options, option
 from wedgespark.options.inputs import ReadOptions, StrictOptions
-from wedgespark.options.parsers import text, whole
+from wedgespark.options.parsers import integer, text
 
 
 @dataclass(frozen=True)
@@ -17,14 +17,14 @@ class GeneratorOptions(Options):
 
     def conflicts(self) -> list[str]:
         required = [each.name for each in fields(self) if each.metadata["help"].endswith("(required)")]
-        return [f"{flag(name)} is required." for name in required if getattr(self, name) is None]
+        return [f"`{name}=` is required." for name in required if getattr(self, name) is None]
 
 
 @dataclass(frozen=True)
 class RmatOptions(GeneratorOptions):
-    scale: int = option(None, whole(1, 40), "S", "ids lie below 2^S (required)")
-    edge_factor: int = option(16, whole(1, 1024), "F", "write F * 2^S rows")
-    seed: int = option(0, whole(-(2**63), 2**63 - 1), "N", "the same seed gives the same rows")
+    scale: int = option(None, integer(1, 40), "S", "ids lie below 2^S (required)")
+    edge_factor: int = option(16, integer(1, 1024), "F", "write F * 2^S rows")
+    seed: int = option(0, integer(-(2**63), 2**63 - 1), "N", "the same seed gives the same rows")
 
 
 @dataclass(frozen=True)

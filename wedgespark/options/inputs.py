@@ -32,7 +32,7 @@ class ReadOptions(Options):
 
     @property
     def keeps_all_rows(self) -> bool:
-        """`--where true` confirms that every row is an edge, at no cost."""
+        """`where='true'` confirms that every row is an edge, at no cost."""
         return (self.where or "").strip().lower() == "true"
 
 

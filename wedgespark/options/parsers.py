@@ -33,7 +33,7 @@ def real(low: float, high: float, *, closed: bool = False) -> Parser:
     return parse
 
 
-def whole(low: int, high: int) -> Parser:
+def integer(low: int, high: int) -> Parser:
     def parse(value: Any) -> int:
         if isinstance(value, str) and re.fullmatch(r"[-+]?[0-9]+(_[0-9]+)*", value.strip()):
             value = int(value)
@@ -42,7 +42,7 @@ def whole(low: int, high: int) -> Parser:
             or not isinstance(value, numbers.Integral)
             or not low <= int(value) <= high
         ):
-            raise ValueError(f"a whole number from {low:,} to {high:,}")
+            raise ValueError(f"an integer from {low:,} to {high:,}")
         return int(value)
 
     return parse
@@ -116,19 +116,19 @@ def binning(value: Any) -> str | tuple[int, ...]:
     if isinstance(value, str) and value in ("log2", "degree"):
         return value
     try:
-        ends = tuple(map(whole(2, 2**62), value.split(",") if isinstance(value, str) else value))
+        ends = tuple(map(integer(2, 2**62), value.split(",") if isinstance(value, str) else value))
     except (TypeError, ValueError):
         ends = ()
     if not 0 < len(ends) < MAX_BINS or list(ends) != sorted(set(ends)):
         raise ValueError(
-            f"log2, degree, or fewer than {MAX_BINS:,} rising upper ends from 2, such as 2,10,100"
+            f"log2, degree, or fewer than {MAX_BINS:,} rising upper bounds from 2, such as 2,10,100"
         )
     return ends
 
 
 def duration(value: Any) -> str:
     if not (isinstance(value, str) and re.fullmatch(r"[1-9][0-9]{0,9}[smhdw]", value)):
-        raise ValueError("a whole number and a unit (s, m, h, d or w), such as 7d")
+        raise ValueError("an integer and a unit (s, m, h, d or w), such as 7d")
     if seconds(value) > 100 * 366 * SECONDS_IN["d"]:
         raise ValueError("at most 100 years")
     return value

@@ -10,12 +10,12 @@ from itertools import count, takewhile
 from typing import ClassVar
 
 from wedgespark.errors import InputError
-from wedgespark.reading.ends.names import ROW_NUMBER, fits
-from wedgespark.reading.ends.preview import Preview
-from wedgespark.reading.ends.rule import find_ends, listing
-from wedgespark.reading.ends.sides import id_space
+from wedgespark.reading.endpoints.names import ROW_NUMBER, fits
+from wedgespark.reading.endpoints.preview import Preview
+from wedgespark.reading.endpoints.rule import find_endpoints, listing
+from wedgespark.reading.endpoints.sides import id_space
 
-FLAGS = {"src": "--src", "dst": "--dst", "time": "--time", "id": "--vertex-id", "value": "--by"}
+KEYWORDS = {"src": "`src=`", "dst": "`dst=`", "time": "`time=`", "id": "`vertex_id=`", "value": "`by=`"}
 Warn = Callable[[str], None]
 
 
@@ -29,8 +29,8 @@ def id_roles(role: str, roles: Collection[str]) -> list[str]:
     return list(takewhile(roles.__contains__, (role_at(role, position) for position in count())))
 
 
-def flag_of(role: str) -> str:
-    return FLAGS[role.partition("_")[0]]
+def keyword_of(role: str) -> str:
+    return KEYWORDS[role.partition("_")[0]]
 
 
 class Columns(ABC):
@@ -64,7 +64,7 @@ class Columns(ABC):
     def pick(self, preview: Preview, where: str, warn: Warn = lambda _: None) -> dict[str, int]:
         """The index of each role's column."""
         picked = {
-            role: _find(choice, preview, flag_of(role), where)
+            role: _find(choice, preview, keyword_of(role), where)
             for role, choice in self.given.items()
             if choice is not None
         }
@@ -75,11 +75,11 @@ class Columns(ABC):
             ids = _with_fields(preview, ids)
         if len(set(map(len, ids))) > 1:
             raise InputError(
-                f"--src has {len(ids[0])} columns of {where}, and --dst {len(ids[1])}. Give both the same "
+                f"`src=` has {len(ids[0])} columns of {where}, and `dst=` {len(ids[1])}. Give both the same "
                 "columns of a composite id, in the same order."
             )
         if ids[1:] == ids[:1]:
-            raise InputError(f"--src and --dst are the same column of {where}. {listing(preview)}")
+            raise InputError(f"`src=` and `dst=` are the same column of {where}. {listing(preview)}")
         picked = {
             role_at(role, position): index
             for role, own in zip(self.ids, ids, strict=True)
@@ -88,8 +88,8 @@ class Columns(ABC):
         lists = [role for role, index in picked.items() if preview.fields[index].is_list]
         if lists not in ([], ["src"], ["dst"]) or (lists and ids[0][1:]):
             raise InputError(
-                f"Column {preview.label(picked[lists[-1]])!r} of {where} holds lists, which only one end of "
-                f"an edge may, and no composite id. Choose another with {flag_of(lists[-1])}."
+                f"Column {preview.label(picked[lists[-1]])!r} of {where} holds lists, which only one "
+                f"endpoint of an edge may, and no composite id. Choose another with {keyword_of(lists[-1])}."
             )
         return picked
 
@@ -111,17 +111,21 @@ class EdgeColumns(Columns):
     def _default(self, preview: Preview, picked: Mapping[str, int], where: str, warn: Warn) -> dict[str, int]:
         given = next((role for role in self.ids if role in picked), None)
         if given is None:
-            ends = find_ends(preview, where, picked.values())
-            if ends.doubt:
-                warn(ends.doubt)
-            return {"src": ends.src, "dst": ends.dst}
+            endpoints = find_endpoints(preview, where, picked.values())
+            if endpoints.doubt:
+                warn(endpoints.doubt)
+            return {"src": endpoints.src, "dst": endpoints.dst}
         wanted = "dst" if given == "src" else "src"
         pairs = [(fit.src, fit.dst) for fit in fits(preview.names)]
         offers = [index for pair in pairs if picked[given] in pair for index in pair]
         if not offers:
             with suppress(InputError):
-                ends = find_ends(preview, where, [picked[role] for role in picked if role != given])
-                offers = [ends.src, ends.dst] if wanted == "src" or not pairs else [ends.dst, ends.src]
+                endpoints = find_endpoints(preview, where, [picked[role] for role in picked if role != given])
+                offers = (
+                    [endpoints.src, endpoints.dst]
+                    if wanted == "src" or not pairs
+                    else [endpoints.dst, endpoints.src]
+                )
         return {wanted: _first_free(preview, offers, picked, wanted, where)}
 
 
@@ -164,7 +168,7 @@ def _first_free(
     for index in (*offers, *range(bool(is_numbered), len(names))):
         if index not in picked.values():
             return index
-    raise InputError(f"{where} has no column left for {FLAGS[role]}. {listing(preview)}")
+    raise InputError(f"{where} has no column left for {KEYWORDS[role]}. {listing(preview)}")
 
 
 def _is_position(choice: str) -> bool:
@@ -178,17 +182,17 @@ def matching(choice: str, names: Sequence[str]) -> list[int]:
     return exact or [index for index, name in enumerate(names) if name and name.strip().casefold() == loose]
 
 
-def _find(choice: str, preview: Preview, flag: str, where: str) -> int:
+def _find(choice: str, preview: Preview, keyword: str, where: str) -> int:
     """A column of that name, else that field of a struct, else that position."""
     columns = [field.name for field in preview.fields if not field.is_nested]
     matches = matching(choice, columns) or matching(choice, preview.names)
     if len(matches) > 1:
         positions = " or ".join(str(index + 1) for index in matches)
         raise InputError(
-            f"{where} has several columns named {choice!r}. Give {flag} a position: {positions}."
+            f"{where} has several columns named {choice!r}. Give {keyword} a position: {positions}."
         )
     if matches:
         return matches[0]
     if _is_position(choice) and 1 <= int(choice) <= len(preview.fields):
         return int(choice) - 1
-    raise InputError(f"{where} has no column {choice!r} for {flag}. {listing(preview)}")
+    raise InputError(f"{where} has no column {choice!r} for {keyword}. {listing(preview)}")

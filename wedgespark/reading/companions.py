@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from wedgespark.reading.ends.names import words
+from wedgespark.reading.endpoints.names import words
 from wedgespark.reading.glance import MOST_OPENED, Glance, glance
 from wedgespark.reading.left_out import name_left_out, some, warn_if_unread
 from wedgespark.reading.listing import File, families

@@ -1,4 +1,4 @@
-"""`--where`: a Spark SQL condition on an input's own columns.
+"""`where=`: a Spark SQL condition on an input's own columns.
 
 Spark evaluates the condition as it was written, with only its column references replaced. sqlglot finds
 those, and tells what each is compared with. That matters for strings: Spark itself takes `'0.5' > 0` for
@@ -23,8 +23,8 @@ from sqlglot.errors import SqlglotError
 from wedgespark.errors import InputError
 from wedgespark.reading.columns import matching
 from wedgespark.reading.damage import REFUSED, first_cause
-from wedgespark.reading.ends.preview import Preview
-from wedgespark.reading.ends.values import MARKERS, NUMBER
+from wedgespark.reading.endpoints.preview import Preview
+from wedgespark.reading.endpoints.values import MARKERS, NUMBER
 from wedgespark.reading.ids import fullmatch
 
 ORDERINGS = (exp.GT, exp.GTE, exp.LT, exp.LTE)
@@ -60,7 +60,7 @@ class Condition:
         self._references = sorted((self._resolve(node, preview) for node in nodes), key=lambda at: at.start)
         if not self._references and not tree.find(exp.Func):
             raise InputError(
-                f"--where {text[:60]!r} names no column. Put a name in backticks: quotes make a string."
+                f"`where={text[:60]!r}` names no column. Put a name in backticks: quotes make a string."
             )
         self.columns = {each.alias: each.index for each in self._references}
         """What `evaluate` needs in its frame: the name to give each field."""
@@ -84,7 +84,7 @@ class Condition:
             type = rows.schema["holds"].dataType
         if not isinstance(type, T.BooleanType):
             raise InputError(
-                f"--where must be true or false, and {self._text[:60]!r} is of the type "
+                f"`where=` must be true or false, and {self._text[:60]!r} is of the type "
                 f"{type.simpleString()}. Write a comparison, such as weight > 0."
             )
         return rows
@@ -95,7 +95,9 @@ class Condition:
         for length in range(len(parts), 0, -1):
             name = ".".join(part.name for part in parts[:length])
             if len(found := matching(name, names)) > 1:
-                raise InputError(f"{self._where} has several columns named {name!r}. Rename one for --where.")
+                raise InputError(
+                    f"{self._where} has several columns named {name!r}. Rename one for `where=`."
+                )
             if found:
                 start, stop = parts[0].meta["start"], parts[length - 1].meta["end"] + 1
                 reference = _Reference(node, start, stop, found[0])
@@ -106,7 +108,7 @@ class Condition:
                 return reference
         shown = ", ".join(self._names[:30]) + (", ..." if len(self._names) > 30 else "")
         raise InputError(
-            f"{self._where} has no column {parts[0].name!r} for --where. Its columns are {shown}.\n"
+            f"{self._where} has no column {parts[0].name!r} for `where=`. Its columns are {shown}.\n"
             "Text goes in single quotes, and a name with spaces in backticks."
         )
 
@@ -134,11 +136,11 @@ class Condition:
 
     def _number(self, reference: _Reference, type: str) -> Column:
         text = F.trim(self._unless_missing(reference.alias))
-        start = f"{REFUSED}--where compares {self._names[reference.index]} of {self._where} with a number, "
+        start = f"{REFUSED}`where=` compares {self._names[reference.index]} of {self._where} with a number, "
         refusal = F.concat(
             F.lit(start + "but it holds '"),
             F.substring(F.regexp_replace(text, r"\s", " "), 1, 60),
-            F.lit("'. Correct it, or name it with --null-value."),
+            F.lit("'. Correct it, or name it with `null_value=`."),
         )
         number = F.coalesce(_try_cast(reference.alias, type), F.raise_error(refusal).cast(type))
         return F.when(~text.isin("", "nan", *MARKERS), number)
@@ -162,7 +164,7 @@ class Condition:
             cause = first_cause(failure)
             for each in self._references:
                 cause = re.sub(rf"\b{each.alias}\b", self._names[each.index].replace("\\", r"\\"), cause)
-            raise InputError(f"Spark cannot apply --where to {self._where}: {cause}\nCorrect it.") from None
+            raise InputError(f"Spark cannot apply `where=` to {self._where}: {cause}\nCorrect it.") from None
 
 
 def _parse(text: str, names: Sequence[str]) -> tuple[str, exp.Expr]:
@@ -173,7 +175,7 @@ def _parse(text: str, names: Sequence[str]) -> tuple[str, exp.Expr]:
             if isinstance(tree := sqlglot.parse_one(parsed, read="spark"), exp.Condition):
                 return parsed, tree
     raise InputError(
-        f"--where {text[:60]!r} is not a Spark SQL condition. Write one such as weight > 0, with text in "
+        f"`where={text[:60]!r}` is not a Spark SQL condition. Write one such as weight > 0, with text in "
         "single quotes and unusual names in backticks."
     )
 

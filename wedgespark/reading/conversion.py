@@ -13,7 +13,7 @@ from pyspark.sql import types as T
 
 from wedgespark.errors import InputError
 from wedgespark.options.inputs import ReadOptions
-from wedgespark.reading.columns import flag_of, id_roles, role_at
+from wedgespark.reading.columns import id_roles, keyword_of, role_at
 from wedgespark.reading.ids import IdColumn, IdType, Kind, composite
 from wedgespark.reading.part import Part
 from wedgespark.reading.sides import Sides
@@ -67,7 +67,7 @@ class Conversion:
 
     def is_cast(self, part: Part) -> bool:
         """Whether each id is the stored value, or its plain spelling, so that a task can convert it."""
-        stored = (part.types[end] for end in ("src", "dst"))
+        stored = (part.types[endpoint] for endpoint in ("src", "dst"))
         return not self._needs_spark and all(
             isinstance(type, T.IntegralType | T.StringType) for type in stored
         )
@@ -153,7 +153,7 @@ def _column_count(parts: Sequence[Part]) -> int:
         (few, one), (many, other) = sorted(counts.items())[:2]
         raise InputError(
             f"An id has {many} columns in {other.name}, and {few} in {one.name}. Name as many for each, by "
-            f"repeating {flag_of(_roles(one, 0)[0])}."
+            f"repeating {keyword_of(_roles(one, 0)[0])}."
         )
     return next(iter(counts))
 
@@ -178,7 +178,7 @@ def _check_collations(workspace: Workspace, surveys: Sequence[Survey]) -> None:
             raise InputError(
                 f"The ids {found[0].low[:60]!r} and {found[0].high[:60]!r} are equal under their column's "
                 f"collation {collation}, and would be two vertices.\nSpell each id in one way, as Spark's "
-                "lower() does for letter case, or give --id-type string to keep them apart."
+                "lower() does for letter case, or give `id_type='string'` to keep them apart."
             )
 
 

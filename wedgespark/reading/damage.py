@@ -132,11 +132,11 @@ def first_cause(failure: BaseException) -> str:
 
 @contextmanager
 def blame_condition(condition: str | None) -> Iterator[None]:
-    """Under ANSI rules the user's `--where` may fail on a value. None of our own expressions does."""
+    """Under ANSI rules the user's `where=` may fail on a value. None of our own expressions does."""
     try:
         yield
     except Exception as failure:
         is_suspect = condition is not None and is_from_spark(failure)
         if is_suspect and (fault := re.search(VALUE_FAULTS, full_text(failure))):
-            raise InputError(f"--where failed on a row: {first_cause(Exception(fault[0]))}") from None
+            raise InputError(f"`where=` failed on a row: {first_cause(Exception(fault[0]))}") from None
         raise

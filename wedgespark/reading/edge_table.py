@@ -30,7 +30,7 @@ class EdgeTable:
     """About how many vertices `declared` and `attributes` hold."""
 
     long_numbers: bool = False
-    """The ids are whole numbers beyond int64, held as decimal text and written out as numbers."""
+    """The ids are integers beyond int64, held as decimal text and written out as numbers."""
 
     id_types: tuple[str, ...] = ()
     """For each column of an id, how its values were read."""
@@ -42,7 +42,7 @@ class EdgeTable:
     """The input declares that each row is a pair of mutual arcs."""
 
     bipartite: bool = False
-    """The two ends are known to be different sets of vertices, so there is no triangle."""
+    """The two endpoints are known to be different sets of vertices, so there is no triangle."""
 
     declared: DataFrame | None = None
     """Column `id`: vertices that the input declares, with or without edges."""
@@ -55,7 +55,7 @@ class EdgeTable:
     """For each input, its `input` name and what was detected: `format`, `src`, `dst`, `delimiter`, ..."""
 
     skipped_rows: int = 0
-    """Rows dropped by `--skip-bad-rows`. They stand in `rows` with null ids."""
+    """Rows dropped by `skip_bad_rows=`. They stand in `rows` with null ids."""
 
     partly_symmetric: bool = False
     """Some inputs declare mutual arcs and others do not, so a row's direction has no single meaning."""
@@ -64,7 +64,7 @@ class EdgeTable:
     """The files and sheets that were not read."""
 
     filtered_rows: int | None = None
-    """Rows dropped by `--where`, if their number is known. They are not in `rows`."""
+    """Rows dropped by `where=`, if their number is known. They are not in `rows`."""
 
     is_blank: bool = False
     """Every input is a file without rows, which has drawn its own warning."""

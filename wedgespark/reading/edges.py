@@ -21,6 +21,7 @@ from wedgespark.reading.damage import blame_condition
 from wedgespark.reading.direct.converting import convert
 from wedgespark.reading.edge_table import EdgeTable
 from wedgespark.reading.feeds import Feed, followed_by, rows_of
+from wedgespark.reading.input_snapshot import InputSnapshot
 from wedgespark.reading.inputs import open_input
 from wedgespark.reading.memory.kinds import Source, is_graph
 from wedgespark.reading.part import Part
@@ -31,7 +32,6 @@ from wedgespark.reading.survey import Survey
 from wedgespark.reading.time_text import blame_format
 from wedgespark.reading.time_units import PER_SECOND
 from wedgespark.reading.times import TimeColumn
-from wedgespark.reading.version import Version
 from wedgespark.reading.vertices import check_node_files, open_vertices, value_aggregates, vertex_rows
 from wedgespark.spark.versions import union_all
 from wedgespark.spark.workspace import Workspace
@@ -46,7 +46,7 @@ def read(
     *,
     in_tasks: bool = False,
     on_driver: bool = False,
-    version: Version | None = None,
+    snapshot: InputSnapshot | None = None,
 ) -> EdgeTable:
     """Reads the edges of `source`, and the vertex table if there is one. Bad input raises `InputError`.
 
@@ -54,15 +54,15 @@ def read(
     will take the rows, so that they may read or parse them too. With `on_driver`, the driver does that
     for a small input.
     """
-    version = version or Version(workspace)
-    version.allowance = Allowance.of(PACKED_BYTES) if on_driver else None
-    with version.unchanged(), blame_condition(options.where):
-        return _read(workspace, version, source, options, in_tasks)
+    snapshot = snapshot or InputSnapshot(workspace)
+    snapshot.allowance = Allowance.of(PACKED_BYTES) if on_driver else None
+    with snapshot.unchanged(), blame_condition(options.where):
+        return _read(workspace, snapshot, source, options, in_tasks)
 
 
 def _read(
     workspace: Workspace,
-    version: Version,
+    snapshot: InputSnapshot,
     source: Source,
     options: ReadOptions,
     in_tasks: bool,
@@ -74,7 +74,7 @@ def _read(
     more = options if isinstance(options, InputOptions) else InputOptions()
     vertices, time, time_format = more.vertices, more.time, more.time_format
     wanted = EdgeColumns({"src": options.src, "dst": options.dst, "time": time})
-    request = Request(workspace, Staging(workspace), version, "", wanted, options, in_tasks)
+    request = Request(workspace, Staging(workspace), snapshot, "", wanted, options, in_tasks)
     opened = [part for each in inputs for part in open_input(_named(request, each), each)]
     parts = [part for part in opened if not part.lists_vertices]
     clocks = {part: TimeColumn(part, time_format, options.null_value) for part in parts if time}
@@ -151,7 +151,9 @@ def _feeds(
 
     def plain_rows() -> DataFrame:
         lines = scanned.frame().withColumn("time", F.col("time").cast("string")) if time else scanned.frame()
-        return lines.select(*(ids.marked(F.col(end), part, end) for end in ("src", "dst")), *time)
+        return lines.select(
+            *(ids.marked(F.col(endpoint), part, endpoint) for endpoint in ("src", "dst")), *time
+        )
 
     return [
         Feed(plain_rows, followed_by(scanned.direct, cast) if is_cast else None),

@@ -133,7 +133,7 @@ def _encoding(data: bytes, given: str | None) -> str | None:
         b"a\n\0\0".decode(name, errors="replace")
     except (LookupError, ValueError):
         raise InputError(
-            f"--encoding {given} is unknown. Use a name such as utf-8, utf-16 or cp1252."
+            f"`encoding={given!r}` is unknown. Use a name such as utf-8, utf-16 or cp1252."
         ) from None
     return f"{name}-{order}" if name in ("utf-16", "utf-32") else name.removesuffix("-sig")
 
@@ -149,7 +149,7 @@ def _decode(file: File, data: bytes, encoding: str | None) -> str:
     if controls > len(text) / 50:
         raise InputError(
             f"{file} is a binary file of no known format.\n"
-            "Give --format if Spark has a reader for it, or --encoding if it is text."
+            "Give `format=` if Spark has a reader for it, or `encoding=` if it is text."
         )
     return text
 

@@ -10,7 +10,7 @@ from pyspark.sql import Column
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from wedgespark.reading.ends.values import MARKERS, NUMBER
+from wedgespark.reading.endpoints.values import MARKERS, NUMBER
 
 PLAIN = r"(?:0|-?[1-9][0-9]*)"
 # `12e4` is as likely a piece of a hash. Programs that write numbers add a point or a sign.
@@ -22,16 +22,16 @@ ID_TYPES = (T.NumericType, T.StringType, T.BinaryType, T.NullType)
 
 
 class Kind(IntFlag):
-    WHOLE = auto()
-    DRESSED = auto()
-    """A whole number in a text file that is written as a real one, such as 12.0 or 1e+05."""
+    INTEGER = auto()
+    INTEGRAL_REAL = auto()
+    """An integer in a text file that is written as a real one, such as 12.0 or 1e+05."""
     HUGE = auto()
-    """A whole number outside int64."""
+    """An integer outside int64."""
     FRACTION = auto()
     ROUNDED = auto()
     """A floating-point number too large to tell neighboring ids apart."""
     NUMERAL = auto()
-    """A whole number that is not in plain form, such as 007."""
+    """An integer that is not in plain form, such as 007."""
     MARKER = auto()
     WORD = auto()
     PADDED = auto()
@@ -74,10 +74,10 @@ class IdColumn:
         if isinstance(self.type, T.BinaryType):
             return Kind.WORD
         is_narrow = isinstance(self.type, T.DecimalType) and self.type.scale == 0 and self.type.precision < 19
-        return Kind.WHOLE if is_narrow or isinstance(self.type, T.IntegralType) else None
+        return Kind.INTEGER if is_narrow or isinstance(self.type, T.IntegralType) else None
 
     def value(self) -> Column:
-        """The stored value, or null where it is empty, not a number, or one of `--null-value`."""
+        """The stored value, or null where it is empty, not a number, or one of `null_value=`."""
         value = F.col(self.name)
         if isinstance(self.type, T.NumericType):
             if isinstance(self.type, T.FloatType | T.DoubleType):
@@ -97,14 +97,14 @@ class IdColumn:
         if isinstance(self.type, T.DecimalType):
             fits = value.between(-(2**63), 2**63 - 1)
             return first_case(
-                missing, (value % 1 != 0, Kind.FRACTION), (fits, Kind.WHOLE), otherwise=Kind.HUGE
+                missing, (value % 1 != 0, Kind.FRACTION), (fits, Kind.INTEGER), otherwise=Kind.HUGE
             )
         if isinstance(self.type, T.NumericType):
             rounded = (F.abs(value) >= self._exact_below, Kind.ROUNDED)
-            return first_case(missing, rounded, (value % 1 != 0, Kind.FRACTION), otherwise=Kind.WHOLE)
+            return first_case(missing, rounded, (value % 1 != 0, Kind.FRACTION), otherwise=Kind.INTEGER)
         return first_case(
             missing,
-            (fullmatch(value, "0|-?[1-9][0-9]{0,17}"), Kind.WHOLE),
+            (fullmatch(value, "0|-?[1-9][0-9]{0,17}"), Kind.INTEGER),
             (value.isin(*MARKERS), Kind.MARKER if self.is_text else Kind.WORD),
             (value.startswith(" ") | value.endswith(" "), Kind.WORD | Kind.PADDED),
             (~fullmatch(value, NUMBER), Kind.WORD),
@@ -113,16 +113,19 @@ class IdColumn:
 
     def _kind_of_number(self, text: Column) -> Column:
         fits = _fits_long(F.substring_index(text, ".", 1))
-        whole = first_case((fits, Kind.WHOLE), otherwise=Kind.HUGE)
+        whole = first_case((fits, Kind.INTEGER), otherwise=Kind.HUGE)
         number = text.cast("double")
         scientific = first_case(
             (number % 1 != 0, Kind.FRACTION),
             (F.abs(number) >= SPREADSHEET_DIGITS, Kind.ROUNDED if self.is_text else Kind.NUMERAL),
-            otherwise=Kind.DRESSED if self.is_text else Kind.NUMERAL,
+            otherwise=Kind.INTEGRAL_REAL if self.is_text else Kind.NUMERAL,
         )
         return first_case(
             (fullmatch(text, PLAIN), whole),
-            (fullmatch(text, PLAIN + r"\.0+"), whole + int(Kind.DRESSED) if self.is_text else Kind.NUMERAL),
+            (
+                fullmatch(text, PLAIN + r"\.0+"),
+                whole + int(Kind.INTEGRAL_REAL) if self.is_text else Kind.NUMERAL,
+            ),
             (fullmatch(text, SCIENTIFIC), scientific),
             (fullmatch(text, r"[-+]?[0-9]*\.0*[1-9][0-9]*"), Kind.FRACTION),
             otherwise=Kind.NUMERAL,
@@ -136,9 +139,9 @@ class IdColumn:
         return F.when(~value.isin(*MARKERS), value) if markers_are_missing and self.is_text else value
 
     def as_digits(self, kinds: Kind) -> Column:
-        """The plain form of an id that is a whole number. Only the `kinds` that occur are paid for."""
+        """The plain form of an id that is an integer. Only the `kinds` that occur are paid for."""
         text = self.as_string(markers_are_missing=bool(kinds & Kind.MARKER))
-        if not (self.is_text and kinds & Kind.DRESSED):
+        if not (self.is_text and kinds & Kind.INTEGRAL_REAL):
             return text
         scientific = text.contains("e") | text.contains("E")
         from_scientific = text.cast("double").cast("long").cast("string")
@@ -149,9 +152,9 @@ class IdColumn:
 
     def if_integer(self, *, as_long: bool) -> Column:
         """As a long or as digits. It is null for any other value, so it needs no survey."""
-        if self.known_kind == Kind.WHOLE:
+        if self.known_kind == Kind.INTEGER:
             return self.value().cast("long" if as_long else "string")
-        allowed = Kind.WHOLE | Kind.DRESSED | (Kind(0) if as_long else Kind.HUGE)
+        allowed = Kind.INTEGER | Kind.INTEGRAL_REAL | (Kind(0) if as_long else Kind.HUGE)
         digits = F.when(self.kind().bitwiseOR(int(allowed)) == int(allowed), self.as_digits(allowed))
         return digits.cast("long") if as_long else digits
 

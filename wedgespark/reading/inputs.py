@@ -80,7 +80,7 @@ def _data_files(request: Request, listing: Listing) -> list[File]:
 
 def _open_files(request: Request, files: Sequence[File], member: str | None, listing: Listing) -> list[Part]:
     found: dict[File, Format | None] = {}
-    request.version.note(request.name, [file.location for file in files if file.label is None])
+    request.snapshot.note(request.name, [file.location for file in files if file.label is None])
     sorted_ = _sorted(request, _unpacked(request, files, member, found))
     edges, nodes, details = sorted_.edges, sorted_.nodes, sorted_.details
     if len(request.columns.ids) < 2:
@@ -91,7 +91,7 @@ def _open_files(request: Request, files: Sequence[File], member: str | None, lis
     leave_out(
         request,
         details,
-        f"{some(details)}: left out, as the name is not that of an edge file. Give it to --vertices to use "
+        f"{some(details)}: left out, as the name is not that of an edge file. Give it to `vertices=` to use "
         "it as the vertex table, or name it as a further input if it holds edges.",
     )
     check_files(request, [file for file in edges if (format := found.get(file)) is None or format.is_lines])
@@ -214,7 +214,7 @@ def _is_pipe(file: File) -> bool:
 def _drained(request: Request, pipe: File | None) -> File:
     """A copy of what a pipe gives, or standard input."""
     name, staging = str(pipe or "standard input"), request.staging
-    streams: dict[Hashable, File] = request.version.streams
+    streams: dict[Hashable, File] = request.snapshot.streams
     if name not in streams:
         if pipe is None and (sys.stdin is None or sys.stdin.isatty() or is_submitted()):
             raise InputError(

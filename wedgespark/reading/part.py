@@ -14,10 +14,10 @@ from pyspark.sql.types import ArrayType, DataType
 
 from wedgespark.reading.damage import blame_input
 from wedgespark.reading.feeds import Direct
+from wedgespark.reading.input_snapshot import InputSnapshot
 from wedgespark.reading.scanning import Scanned
 from wedgespark.reading.selection import Selection
 from wedgespark.reading.string_types import StringTraits
-from wedgespark.reading.version import Version
 
 FEW_ROWS = 1 << 18
 """One task aggregates so many, which spares the job of a shuffle."""
@@ -25,7 +25,7 @@ FEW_ROWS = 1 << 18
 
 class Part(ABC):
     is_text = False
-    """Text has no types, so `12.0` may be a whole number and `NA` a missing one."""
+    """Text has no types, so `12.0` may be an integer and `NA` a missing one."""
 
     symmetric = False
     bipartite = False
@@ -52,7 +52,7 @@ class Part(ABC):
     skipped_rows = 0
 
     filtered_rows: int | None = None
-    """The rows that `--where` dropped, where they are known."""
+    """The rows that `where=` dropped, where they are known."""
 
     stored_zeros: tuple[int, str] | None = None
     """Of a sparse matrix: how many entries are zero, and the condition that leaves them out."""
@@ -75,13 +75,13 @@ class Part(ABC):
     def __init__(
         self,
         name: str,
-        version: Version,
+        snapshot: InputSnapshot,
         types: Mapping[str, DataType],
         detected: Mapping[str, Any],
         selection: Selection | None,
     ) -> None:
         """`selection` is None for a format that has no columns."""
-        self.name, self.version, self.selection = name, version, selection
+        self.name, self.snapshot, self.selection = name, snapshot, selection
         self.names = selection.preview.names if selection else []
         self._list = next((role for role, type in types.items() if isinstance(type, ArrayType)), None)
         self.has_lists |= self._list is not None
@@ -113,7 +113,7 @@ class Part(ABC):
         return None
 
     def _spread(self, frame: DataFrame) -> DataFrame:
-        """A row for each element, if one end is stored as a list, and for each piece under `--split`."""
+        """A row for each element, if one endpoint is stored as a list, and for each piece under `split=`."""
         if self._list is not None:
             alone = F.coalesce(F.size(self._list) == 0, F.lit(False))
             frame = frame.withColumn("alone", alone).withColumn(self._list, F.explode_outer(self._list))

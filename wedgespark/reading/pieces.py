@@ -32,7 +32,7 @@ def check_files(request: Request, files: Sequence[File]) -> None:
     seen = {file: glance(request, file) for file in kinds}
     likely = max(kinds, key=lambda file: _rank(file, seen[file]))
     others = {file: each for file, each in seen.items() if file != likely}
-    remedy = f"Name the file with the edges, such as {likely}, and give a table of vertices to --vertices."
+    remedy = f"Name the file with the edges, such as {likely}, and give a table of vertices to `vertices=`."
     if not seen[likely].is_table:
         return
     if strays := [file for file, each in others.items() if _is_no_piece(each, seen[likely])]:
@@ -102,7 +102,7 @@ def check_tables(request: Request, parts: Sequence[Part]) -> None:
     names = some([part.name for part in (likely, *others)])
     said = f"{request.name} holds tables with different columns: {names}."
     remedy = (
-        f"Name the one with the edges, such as {likely.name}, and give a table of vertices to --vertices."
+        f"Name the one with the edges, such as {likely.name}, and give a table of vertices to `vertices=`."
     )
     if named and any(str(chosen[part][0]).casefold() in ("id", "node", "node_id") for part in others):
         raise InputError(f"{said}\n{remedy}")

@@ -13,13 +13,13 @@ from pyspark.sql.types import StringType
 from wedgespark.errors import InputError
 from wedgespark.options.inputs import ReadOptions
 from wedgespark.reading.columns import Columns
-from wedgespark.reading.ends.preview import Preview
+from wedgespark.reading.endpoints.preview import Preview
 from wedgespark.reading.head import Head
+from wedgespark.reading.input_snapshot import InputSnapshot
 from wedgespark.reading.listing import File
 from wedgespark.reading.part import Part
 from wedgespark.reading.selection import Selection
 from wedgespark.reading.staging import Staging
-from wedgespark.reading.version import Version
 from wedgespark.spark.workspace import Workspace
 
 
@@ -40,7 +40,7 @@ class Request:
 
     workspace: Workspace
     staging: Staging
-    version: Version
+    snapshot: InputSnapshot
     name: str
     columns: Columns
     options: ReadOptions
@@ -82,20 +82,21 @@ class Request:
     def refuse_columns(self, kind: str, *, has_sides: bool = False) -> None:
         """For a format that says by itself what the edges are."""
         if len(self.columns.ids) < 2:
-            raise InputError(f"{self.name} is {kind}, not a table of vertices. Give --vertices a table.")
+            raise InputError(f"{self.name} is {kind}, not a table of vertices. Give `vertices=` a table.")
         if any(self.columns.given.values()):
             raise InputError(
-                f"{self.name} is {kind}, which has no columns to choose. Leave out --src, --dst and --time, "
-                "or give --format text if it is a table."
+                f"{self.name} is {kind}, which has no columns to choose. Leave out `src=`, `dst=` and "
+                "`time=`, or give `format='text'` if it is a table."
             )
         if self.options.split is not None or (self.options.where and not self.options.keeps_all_rows):
             raise InputError(
-                f"{self.name} is {kind}, which has no columns. Leave out --where and --split, or give "
-                "--format text if it is a table."
+                f"{self.name} is {kind}, which has no columns. Leave out `where=` and `split=`, or give "
+                "`format='text'` if it is a table."
             )
         if self.options.bipartite and not has_sides:
             raise InputError(
-                f"{self.name} is {kind}, which gives each vertex an id of its own. Leave out --bipartite."
+                f"{self.name} is {kind}, which gives each vertex an id of its own. Leave out "
+                "`bipartite=True`."
             )
 
 
@@ -104,7 +105,7 @@ class Format:
     """A kind of file that holds edges."""
 
     names: tuple[str, ...]
-    """What `--format` takes for it. Messages use the first."""
+    """What `format=` takes for it. Messages use the first."""
 
     recognizes: Callable[[Head], bool]
     """By a mark that nothing else has."""

@@ -12,7 +12,7 @@ from wedgespark.errors import InputError
 from wedgespark.options.inputs import IdColumns
 from wedgespark.reading.columns import EdgeColumns, VertexColumns, id_roles, matching
 from wedgespark.reading.conversion import INTEGER, STRING, reapply
-from wedgespark.reading.ends.preview import Preview, quoted
+from wedgespark.reading.endpoints.preview import Preview, quoted
 from wedgespark.reading.ids import ID_TYPES, IdColumn
 from wedgespark.reading.sides import prefixed, recorded_sides
 from wedgespark.reading.string_types import traits_of
@@ -70,7 +70,9 @@ def _side(role: str, label: object, run: Run) -> str | None:
     detected = next(each for each in run.detected if "dst" in each)
     if role != "id":
         return role
-    side = next((end for end in ("src", "dst") if _as_choice(detected[end])[0] == str(label)), None)
+    side = next(
+        (endpoint for endpoint in ("src", "dst") if _as_choice(detected[endpoint])[0] == str(label)), None
+    )
     if side is None and (any(recorded_sides(run)) or "bipartite" in detected):
         raise InputError(
             f"The graph has two sets of vertices, and {label!r} names neither. Rename that column to "

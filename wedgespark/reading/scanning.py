@@ -37,7 +37,7 @@ class Scanned:
     ) -> None:
         self._spark, self._kept, self.grammar = spark, kept, grammar
         *totals, earliest, latest = _totals(kept)
-        stored, self.rows, wordless, has_whole, has_marker, unicode = (total or 0 for total in totals)
+        stored, self.rows, wordless, has_integer, has_marker, unicode = (total or 0 for total in totals)
         self.time_range = None if earliest is None else (earliest, latest)
         self._chunks = Chunks(spark, kept, stored, is_narrow=is_narrow)
         self._schema = pa.schema(
@@ -50,7 +50,7 @@ class Scanned:
         self.id_bytes = 12 if grammar.are_numbers else max(1, stored // (2 * self.rows + 1) - 3)
         self.worded, self.is_unicode = self.rows - wordless, bool(unicode)
         self.kinds = Kind(
-            Kind.WORD * bool(self.worded) | Kind.WHOLE * bool(has_whole) | Kind.MARKER * bool(has_marker)
+            Kind.WORD * bool(self.worded) | Kind.INTEGER * bool(has_integer) | Kind.MARKER * bool(has_marker)
         )
 
     def other_lines(self) -> DataFrame:

@@ -1,4 +1,4 @@
-"""What is taken from a table: its columns by role, its rows by `--where`, and its cells by `--split`."""
+"""What is taken from a table: its columns by role, its rows by `where=`, and its cells by `split=`."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from pyspark.sql.types import StringType
 from wedgespark.errors import InputError
 from wedgespark.options.inputs import ReadOptions
 from wedgespark.reading.columns import Columns, Warn, id_roles, role_at
-from wedgespark.reading.ends.preview import Preview
+from wedgespark.reading.endpoints.preview import Preview
 
 if TYPE_CHECKING:
     from wedgespark.reading.condition import Condition
@@ -40,7 +40,9 @@ class Selection:
         if len(columns.ids) < 2:
             return cls(preview, picked, are_named)
         if options.split is not None and role_at("src", 1) in picked:
-            raise InputError("--split takes one column for each endpoint, and no composite id. Leave it out.")
+            raise InputError(
+                "`split=` takes one column for each endpoint, and no composite id. Leave it out."
+            )
         condition = None
         if options.where is not None and not options.keeps_all_rows:
             from wedgespark.reading.condition import Condition  # sqlglot takes a while to import.

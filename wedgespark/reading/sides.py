@@ -10,7 +10,7 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
-from wedgespark.reading.ends.sides import id_space, suggest_two_sets
+from wedgespark.reading.endpoints.sides import id_space, suggest_two_sets
 from wedgespark.reading.part import Part
 from wedgespark.reading.text.table_part import TextTablePart
 from wedgespark.results import Run
@@ -28,8 +28,8 @@ class Sides:
     def __init__(self, parts: Sequence[Part], bipartite: bool | None) -> None:
         self._parts = parts
         self._by_name: dict[str, str] = {}
-        ends = [(_name(part, "src"), _name(part, "dst")) for part in parts]
-        spaces = {id_space(name) for pair in ends for name in pair}
+        endpoints = [(_name(part, "src"), _name(part, "dst")) for part in parts]
+        spaces = {id_space(name) for pair in endpoints for name in pair}
         self._are_declared = bipartite is not False and len(spaces - {None}) > 1
         self._are_given = (
             bool(bipartite) and not self._are_declared and not all(each.bipartite for each in parts)
@@ -37,9 +37,9 @@ class Sides:
         if self._are_given:
             _check_parts(parts)
             self._by_name = {
-                name: side for pair in ends for name, side in zip(pair, SIDES.values(), strict=True)
+                name: side for pair in endpoints for name, side in zip(pair, SIDES.values(), strict=True)
             }
-        firsts, seconds = ({id_space(pair[end]) for pair in ends} for end in (0, 1))
+        firsts, seconds = ({id_space(pair[endpoint]) for pair in endpoints} for endpoint in (0, 1))
         self._are_apart = self._are_given or (self._are_declared and not firsts & seconds)
         self.are_prefixed = self._are_declared or self._are_given
         for part in parts if self.are_prefixed else ():
@@ -65,13 +65,15 @@ class Sides:
     def doubts(self) -> list[str]:
         """Warnings for parts that are given the same two sets, and may not mean them."""
         parts, doubts = self._parts, []
-        ends = {(_name(part, "src"), _name(part, "dst")) for part in parts if self._are_given}
-        crossed = {src for src, dst in ends if src != dst} & {dst for src, dst in ends if src != dst}
+        endpoints = {(_name(part, "src"), _name(part, "dst")) for part in parts if self._are_given}
+        crossed = {src for src, dst in endpoints if src != dst} & {
+            dst for src, dst in endpoints if src != dst
+        }
         if crossed:
             doubts.append(
                 f"The column {min(crossed)!r} is the left set in one input and the right set in another, so "
-                "each of its ids makes two vertices. Name the columns with --src and --dst, or leave out "
-                "--bipartite if there are more than two sets."
+                "each of its ids makes two vertices. Name the columns with `src=` and `dst=`, or leave out "
+                "`bipartite=True` if there are more than two sets."
             )
         shapes = {
             part.highest: part.name for part in parts if isinstance(part, TextTablePart) and part.bipartite
@@ -117,8 +119,8 @@ def warn_of_two_sets(workspace: Workspace, part: Part, rows: DataFrame) -> None:
     if shared:
         workspace.warn(
             f"{part.name}: {_name(part, 'src')} and {_name(part, 'dst')} look like two kinds of thing, yet "
-            f"the id {shared[0]!r} stands in both, and is read as one vertex. Give --bipartite if they are "
-            "two sets, or --no-bipartite if they are one."
+            f"the id {shared[0]!r} stands in both, and is read as one vertex. Give `bipartite=True` if they "
+            "are two sets, or `bipartite=False` if they are one."
         )
 
 
@@ -134,9 +136,9 @@ def _endpoints(part: Part) -> DataFrame:
 
 
 def _in_both(rows: DataFrame) -> list[object]:
-    both = rows.select(F.posexplode(F.array("src", "dst")).alias("end", "id")).dropna()
-    ends = both.groupBy("id").agg((F.min("end") != F.max("end")).alias("in_both"))
-    return [row.id for row in ends.where(F.col("in_both")).take(1)]
+    both = rows.select(F.posexplode(F.array("src", "dst")).alias("endpoint", "id")).dropna()
+    endpoints = both.groupBy("id").agg((F.min("endpoint") != F.max("endpoint")).alias("in_both"))
+    return [row.id for row in endpoints.where(F.col("in_both")).take(1)]
 
 
 def _name(part: Part, role: str) -> str:
@@ -154,7 +156,7 @@ def _check_parts(parts: Sequence[Part]) -> None:
         if part.symmetric:
             raise InputError(
                 f"{part.name} declares that its rows have no direction, so its columns are not two sets. "
-                "Leave out --bipartite."
+                "Leave out `bipartite=True`."
             )
         if part.bipartite:
             raise InputError(

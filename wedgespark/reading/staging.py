@@ -64,7 +64,7 @@ class Staging:
         if shutil.disk_usage(self._folder).free < more + RESERVE_BYTES:
             raise InputError(
                 f"{self._folder.parent} has no room for a copy of {packed or 'the input'}. "
-                "Give --scratch a folder on a larger disk."
+                "Give `scratch=` a folder on a larger disk."
             )
 
     def fetch(self, file: File) -> Path:
@@ -94,7 +94,7 @@ class Staging:
         if self._carried > MAX_CARRIED_BYTES:
             raise InputError(
                 f"{file.ancestry[-1]} is read by the driver, whose copy is over {MAX_CARRIED_BYTES >> 20} "
-                "MiB. Give --scratch DIR, a folder that the executors can read."
+                "MiB. Give `scratch=` a folder that the executors can read."
             )
         return replace(file, is_carried=True)
 
@@ -115,7 +115,7 @@ class Staging:
             if not self._is_seen_by_tasks:
                 raise InputError(
                     f"Reading {file} in this way takes Spark's reader, which has no S3 connector.\n"
-                    "Add hadoop-aws and write s3a://, or give --scratch a folder that all machines mount."
+                    "Add hadoop-aws and write s3a://, or give `scratch=` a folder that all machines mount."
                 )
             self.check_room(None, file.location.size)
             file.location.download(path)

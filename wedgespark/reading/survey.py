@@ -13,9 +13,9 @@ from pyspark.sql.types import StringType
 
 from wedgespark.errors import InputError
 from wedgespark.options.inputs import ReadOptions
-from wedgespark.reading.columns import flag_of
-from wedgespark.reading.ends.lists import refuse_packed_lists
-from wedgespark.reading.ends.values import MARKERS, is_number
+from wedgespark.reading.columns import keyword_of
+from wedgespark.reading.endpoints.lists import refuse_packed_lists
+from wedgespark.reading.endpoints.values import MARKERS, is_number
 from wedgespark.reading.ids import ID_TYPES, IdColumn, IdType, Kind
 from wedgespark.reading.part import Part
 from wedgespark.reading.string_types import StringTraits
@@ -42,7 +42,7 @@ def survey(
     """Looks at some id columns, and computes `more` in the same pass. No pass runs without need."""
     kinds = reduce(Kind.__or__, (each.known_kind or Kind(0) for each in ids))
     unknown = [each for each in ids if each.known_kind is None]
-    needs_copy = part.version.is_lasting or part.needs_copy
+    needs_copy = part.snapshot.is_lasting or part.needs_copy
     if not (unknown or more or part.size is None or needs_copy):
         return Survey(part, ids, kinds, part.size, {})
     with workspace.step(f"Reading {part.name}"):
@@ -85,11 +85,11 @@ def settle(workspace: Workspace, surveys: Sequence[Survey], options: ReadOptions
         if each.kinds & Kind.MARKER and not id_type.markers_are_missing:
             workspace.warn(
                 f"{each.part.name} has one of {', '.join(MARKERS)} among its string ids, and it counts as a "
-                "vertex. If it means a missing id, name it with --null-value."
+                "vertex. If it means a missing id, name it with `null_value=`."
             )
         if (
             each.kinds & Kind.WORD
-            and each.kinds & (Kind.WHOLE | Kind.DRESSED)
+            and each.kinds & (Kind.INTEGER | Kind.INTEGRAL_REAL)
             and each.part.is_text
             and options.id_type == "auto"
         ):
@@ -106,7 +106,7 @@ def id_column(part: Part, role: str, options: ReadOptions, width: int | None) ->
         field = f", or a field such as {column}.{stored.names[0]}" if getattr(stored, "names", None) else ""
         raise InputError(
             f"Column {column!r} of {part.name} has the type {stored.simpleString()[:60]}, "
-            f"but ids are whole numbers or strings. Give {flag_of(role)} another column{field}."
+            f"but ids are integers or strings. Give {keyword_of(role)} another column{field}."
         )
     own_width = part.traits.get(role, StringTraits()).width
     return IdColumn(role, stored, part.is_text, options.null_value, own_width not in (None, width))
@@ -137,7 +137,7 @@ def _warn_of_stray_words(workspace: Workspace, surveyed: Survey) -> None:
         where, word = surveyed.example(Kind.WORD)
         workspace.warn(
             f"{where}: most ids are numbers, but {word[:60]!r} is not, so all are read as strings. "
-            "If it means a missing id, name it with --null-value."
+            "If it means a missing id, name it with `null_value=`."
         )
 
 
@@ -150,10 +150,10 @@ def _of_kind(ids: Sequence[IdColumn], kinds: Kind) -> Column:
 def _refusal(surveyed: Survey, kind: Kind) -> InputError:
     where, value = surveyed.example(kind)
     if kind == Kind.FRACTION:
-        flags = " and ".join(flag_of(each.name) for each in surveyed.ids)
+        keywords = " and ".join(keyword_of(each.name) for each in surveyed.ids)
         return InputError(
             f"{where}: the id {value[:60]} has a fraction, so its column may hold weights.\n"
-            f"Choose the ids with {flags}, or give --id-type string to take them as written."
+            f"Choose the ids with {keywords}, or give `id_type='string'` to take them as written."
         )
     return InputError(
         f"{where}: the id {value[:60]} is a floating-point number too large to be exact, so different ids "

@@ -15,8 +15,8 @@ from wedgespark.errors import InputError
 from wedgespark.files.faults import store_fault
 from wedgespark.reading.copies import Copy, Fingerprint
 from wedgespark.reading.damage import WHOLE_FILES_ONLY, blame_input, changed, first_cause
-from wedgespark.reading.ends.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Field, Preview, quoted
-from wedgespark.reading.ends.values import LIST_ELEMENTS
+from wedgespark.reading.endpoints.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Field, Preview, quoted
+from wedgespark.reading.endpoints.values import LIST_ELEMENTS
 from wedgespark.reading.feeds import Direct
 from wedgespark.reading.ids import ID_TYPES
 from wedgespark.reading.listing import File
@@ -52,13 +52,13 @@ class TablePart(Part):
         self._table, self._picked, self._files = numbered, self._selection.picked, files
         types = {role: stored[index].type for role, index in self._picked.items()}
         detected = {"format": format, **self._selection.labels}
-        super().__init__(request.name, request.version, types, detected, self._selection)
+        super().__init__(request.name, request.snapshot, types, detected, self._selection)
         self._columns = [each.column for each in stored]
         self.traits = {role: traits_of(table.schema, stored[at].path) for role, at in self._picked.items()}
         self._in_tasks = request.goes_to_tasks(self)
         self._where = request.options.where if self._selection.condition else None
         # Where the files are known, their stamps tell of a change.
-        self._copies = {} if files else request.version.tables[table if format == "dataframe" else self.name]
+        self._copies = {} if files else request.snapshot.tables[table if format == "dataframe" else self.name]
 
     def frame(self) -> DataFrame:
         named = (F.col(f"c{index}").alias(role) for role, index in self._picked.items())
@@ -84,10 +84,10 @@ class TablePart(Part):
         if (
             not self._is_flat
             or self._selection.is_composite
-            or not all(isinstance(self.types.get(end), T.StringType) for end in ("src", "dst"))
+            or not all(isinstance(self.types.get(endpoint), T.StringType) for endpoint in ("src", "dst"))
         ):
             return None
-        return self._copy().first_ids([f"c{self._picked[end]}" for end in ("src", "dst")])
+        return self._copy().first_ids([f"c{self._picked[endpoint]}" for endpoint in ("src", "dst")])
 
     def _copy(self) -> Copy:
         """An open graph may come back for further columns or other rows. It then checks its first copy."""
@@ -100,11 +100,11 @@ class TablePart(Part):
         chosen = self._chosen(held, self._selection)
         files = [file.location for file in self._files]
         # A condition may follow the clock, so its rows are copied.
-        is_in_place = self._where is None and self.version.watches(files)
+        is_in_place = self._where is None and self.snapshot.watches(files)
         copy = (
             Copy(lambda: chosen)
             if is_in_place
-            else self.version.copy(chosen, self.name, files, in_tasks=self._in_tasks)
+            else self.snapshot.copy(chosen, self.name, files, in_tasks=self._in_tasks)
         )
         if first:
             earlier, selection = self._copies[first_where, first]
@@ -253,6 +253,6 @@ def open_table(
         if fault := store_fault(full_text(failure), f"read {name}"):
             raise fault from None
         cause = first_cause(failure)
-        remedy = "Check the name" if format == "table" else "Check --format, and that Spark has its package"
+        remedy = "Check the name" if format == "table" else "Check `format=`, and that Spark has its package"
         error = UnsupportedTypeError if "PARQUET_TYPE" in cause else CannotOpenError
         raise error(f"Spark cannot open {name} as {format}: {cause}\n{remedy}.") from None

@@ -54,7 +54,7 @@ def from_pattern(text: Column, pattern: str) -> Column:
 
 
 def as_pattern(format: str) -> str:
-    """`--time-format` as one of Spark's patterns. Python's `%d/%m/%Y` is translated."""
+    """`time_format=` as one of Spark's patterns. Python's `%d/%m/%Y` is translated."""
     pattern = format
     if "%" in format:
         pattern = re.sub(
@@ -79,7 +79,7 @@ def blame_format(format: str | None) -> Iterator[None]:
             raise
         if misfit := re.search(r"Fail to parse '(.*?)(?: \+00:00)?' in the new parser", str(failure)):
             raise InputError(
-                f"The time {misfit[1][:60]!r} does not fit --time-format {format}.\n"
+                f"The time {misfit[1][:60]!r} does not fit `time_format={format!r}`.\n"
                 "The pattern must cover all of it, and d/M/yyyy takes days and months of one digit too."
             ) from None
         if re.search(PATTERN_FAULTS, str(failure)):
@@ -103,6 +103,6 @@ def _letters(pattern: str) -> str:
 
 def _unusable(format: str) -> InputError:
     return InputError(
-        f"--time-format must be seconds, milliseconds or a pattern for a date, not {format[:60]!r}.\n"
+        f"`time_format=` must be seconds, milliseconds or a pattern for a date, not {format[:60]!r}.\n"
         "In a pattern such as dd/MM/yyyy HH:mm, MM is the month and mm the minute."
     )

@@ -24,29 +24,29 @@ def choose_unit(workspace: Workspace, where: str, earliest: float, latest: float
         (unit for unit, per in PER_SECOND.items() if largest < YEAR_5138 * per), "nanoseconds"
     )
     if not YEAR_1 <= earliest / PER_SECOND[unit] <= latest / PER_SECOND[unit] < YEAR_10000:
-        raise InputError(f"{span}, as {unit} outside the years 1 to 9999.\nCheck --time and --time-format.")
+        raise InputError(f"{span}, as {unit} outside the years 1 to 9999.\nCheck `time=` and `time_format=`.")
     if given:
         return unit
     for pattern, scale in DATES_IN_DIGITS.items():
         if 1900_01_01 * scale <= earliest <= latest < 2100_01_01 * scale:
             raise InputError(
-                f"{span}, which may be dates or Unix times.\nGive --time-format {pattern} or {unit}."
+                f"{span}, which may be dates or Unix times.\nGive `time_format={pattern!r}` or {unit}."
             )
     if unit != "seconds" and 0 < earliest < YEAR_1973 * PER_SECOND[unit]:
         raise InputError(
-            f"{span}, so they seem to mix units.\nWrite them in one unit, or give --time-format {unit}."
+            f"{span}, so they seem to mix units.\nWrite them in one unit, or give `time_format={unit!r}`."
         )
     if 0 < largest < YEAR_1973:
         workspace.warn(
-            f"{span}. They are read as Unix seconds, before 1974. --time-format can say otherwise."
+            f"{span}. They are read as Unix seconds, before 1974. `time_format=` can say otherwise."
         )
     return unit
 
 
-def from_number(number: Column, unit: str, *, is_whole: bool) -> Column:
+def from_number(number: Column, unit: str, *, is_integer: bool) -> Column:
     """Microseconds, rounded down so that a time never moves into the next window."""
     per_second = PER_SECOND[unit]
-    if not is_whole:
+    if not is_integer:
         exact = number.cast("decimal(29,9)")
         if per_second <= 10**6:
             return F.floor(exact * (10**6 // per_second)).cast("long")

@@ -11,7 +11,7 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from wedgespark.errors import InputError
-from wedgespark.reading.ends.values import MARKERS
+from wedgespark.reading.endpoints.values import MARKERS
 from wedgespark.reading.ids import IdColumn, first_case, fullmatch
 from wedgespark.reading.part import Part
 from wedgespark.reading.time_text import DAY_FIRST, MONTH_FIRST, as_pattern, from_iso, from_pattern, reordered
@@ -49,7 +49,7 @@ class TimeColumn:
         if not (self._is_dated or isinstance(self._type, T.NumericType | T.StringType | T.NullType)):
             raise InputError(
                 f"Column {part.detected['time']!r} of {part.name} has the type "
-                f"{self._type.simpleString()[:60]}.\nGive --time a column of times, text or numbers."
+                f"{self._type.simpleString()[:60]}.\nGive `time=` a column of times, text or numbers."
             )
 
     def aggregates(self) -> dict[str, Column]:
@@ -81,7 +81,7 @@ class TimeColumn:
         if self._is_dated:
             return "timestamp", F.unix_micros("time")
         if self._part.time_unit:
-            return "timestamp", from_number(F.col("time"), self._part.time_unit, is_whole=True)
+            return "timestamp", from_number(F.col("time"), self._part.time_unit, is_integer=True)
         forms = Form.NUMBER if self._is_number else Form(found["forms"] or 0)
         scanned = self._part.scanned.time_range if self._part.scanned else None
         forms |= Form.NUMBER if scanned else Form(0)
@@ -93,7 +93,7 @@ class TimeColumn:
             ends = self._known_range() or (found["earliest"], found["latest"])
             known = [each for each in (*ends, *(scanned or ())) if each is not None] or [0]
             unit = choose_unit(workspace, self._part.name, min(known), max(known), self._unit)
-            return unit, from_number(value, unit, is_whole=isinstance(self._type, T.IntegralType))
+            return unit, from_number(value, unit, is_integer=isinstance(self._type, T.IntegralType))
         if forms & (Form.DAY_FIRST | Form.MONTH_FIRST | Form.EITHER_FIRST):
             name, order = (
                 ("month first", MONTH_FIRST) if forms & Form.MONTH_FIRST else ("day first", DAY_FIRST)
@@ -137,12 +137,12 @@ class TimeColumn:
         if forms & Form.UNKNOWN and self._format:
             culprit, fault = (
                 Form.UNKNOWN,
-                f"does not fit --time-format {self._format}.\nCorrect the one or the other.",
+                f"does not fit `time_format={self._format!r}`.\nCorrect the one or the other.",
             )
         elif forms & Form.UNKNOWN:
             culprit, fault = (
                 Form.UNKNOWN,
-                "is no ISO 8601 time or Unix time.\nCorrect it, or give --time-format.",
+                "is no ISO 8601 time or Unix time.\nCorrect it, or give `time_format=`.",
             )
         elif forms & Form.NUMBER and forms != Form.NUMBER:
             culprit, fault = Form.NUMBER, "is a number among dates.\nWrite all times in one form."
@@ -154,7 +154,7 @@ class TimeColumn:
         elif forms & Form.EITHER_FIRST and not orders:
             culprit = Form.EITHER_FIRST
             fault = (
-                "may have the day or the month first.\nGive --time-format, such as dd/MM/yyyy or MM/dd/yyyy."
+                "may have the day or the month first.\nGive `time_format=`, such as dd/MM/yyyy or MM/dd/yyyy."
             )
         else:
             return

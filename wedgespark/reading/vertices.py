@@ -41,16 +41,17 @@ def vertex_rows(
 
 
 def check_node_files(workspace: Workspace, part: Part, listed: DataFrame, edges: DataFrame) -> None:
-    """Nobody asked for a node file beside the edges, so it counts only if it lists every end."""
-    ends = edges.select(F.explode(F.array("src", "dst")).alias("id")).dropna()
+    """Nobody asked for a node file beside the edges, so it counts only if it lists every endpoint."""
+    endpoints = edges.select(F.explode(F.array("src", "dst")).alias("id")).dropna()
     with workspace.step("Matching the node file to the edges"):
-        missing = ends.join(
-            listed.select(F.col("id").cast(ends.schema["id"].dataType)), "id", "left_anti"
+        missing = endpoints.join(
+            listed.select(F.col("id").cast(endpoints.schema["id"].dataType)), "id", "left_anti"
         ).take(1)
     if missing:
         raise InputError(
             f"{part.name} looks like a list of the vertices, but its column {part.detected['id']!r} lacks "
-            f"the id {missing[0].id!r}.\nName the edge file alone, or give it to --vertices with --vertex-id."
+            f"the id {missing[0].id!r}.\nName the edge file alone, or give it to `vertices=` with "
+            "`vertex_id=`."
         )
 
 
@@ -75,7 +76,7 @@ def value_aggregates(part: Part, options: ReadOptions) -> dict[str, Column]:
     if not isinstance(stored, (*ID_TYPES, T.BooleanType, T.DateType)):
         raise InputError(
             f"Column {part.detected['value']!r} of {part.name} has the type {stored.simpleString()[:60]}.\n"
-            "Give --by a column of strings, numbers, booleans or dates."
+            "Give `by=` a column of strings, numbers, booleans or dates."
         )
     is_fractional = isinstance(stored, T.FractionalType)
     return {"value_kinds": F.bit_or(_stored(part, options).kind())} if is_fractional else {}
@@ -88,6 +89,10 @@ def _value(surveyed: Survey, options: ReadOptions) -> tuple[Column, str]:
     stored = _stored(surveyed.part, options)
     if isinstance(stored.type, T.BooleanType):
         return F.col("value"), "boolean"
-    if isinstance(stored.type, T.NumericType) and surveyed.found.get("value_kinds") in (None, 0, Kind.WHOLE):
-        return stored.as_long(Kind.WHOLE), "long"
+    if isinstance(stored.type, T.NumericType) and surveyed.found.get("value_kinds") in (
+        None,
+        0,
+        Kind.INTEGER,
+    ):
+        return stored.as_long(Kind.INTEGER), "long"
     return stored.as_string(markers_are_missing=False), "string"

@@ -15,6 +15,7 @@ from wedgespark.results.parts import (
     DirectedWedges,
     GraphCounts,
     Group,
+    MaybeNone,
     Measure,
     Run,
     TopEdge,
@@ -38,7 +39,16 @@ class Answer:
     """Their code reads results, so it cannot be imported here. The package's `__init__` hands it in."""
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints, in plain JSON types."""
+        """Converts the result to the types of JSON.
+
+        Returns:
+            The document that the command line prints as JSON.
+
+        Example:
+            >>> import wedgespark
+            >>> wedgespark.plan(samples=100).to_dict()["samples"]
+            100
+        """
         return to_document(self)
 
     def __str__(self) -> str:
@@ -60,24 +70,82 @@ class Result(Answer):
     run: Run
 
     @staticmethod
-    def from_dict(document: Mapping[str, Any]) -> Result:
-        """The inverse of `to_dict`. The class follows from `run.command`."""
-        result: Result = from_document(document, RESULT_OF)
+    def from_dict(document: Mapping[str, Any]) -> AnyResult:
+        """Rebuilds a result from its JSON document.
+
+        Args:
+            document: What `to_dict` gave.
+
+        Returns:
+            The result, of the class that its command returns.
+
+        Raises:
+            InputError: The document is not a whole result, or is from a later schema version.
+
+        Example:
+            >>> import wedgespark
+            >>> result = wedgespark.estimate([(1, 2), (2, 3), (3, 1), (3, 4)])
+            >>> wedgespark.Result.from_dict(result.to_dict()) == result
+            True
+        """
+        result: AnyResult = from_document(document, RESULT_OF)
         return result
 
     def top_measures(self) -> dict[str, Measure]:
-        """The measures of the whole graph, by their names in the JSON."""
+        """Lists the measures of the whole graph.
+
+        Returns:
+            Each measure by its key in the JSON.
+
+        Example:
+            >>> import wedgespark
+            >>> result = wedgespark.estimate([(1, 2), (2, 3), (3, 1), (3, 4)])
+            >>> result.top_measures()["global_clustering"].estimate
+            0.6
+        """
         return {name: part for name, part in values(self).items() if isinstance(part, Measure)}
 
     def to_arrow(self, name: str = "measures") -> pa.Table:
-        """One table of the result: `measures`, or a list such as `degree_bins`."""
+        """Converts one part of the result to an Arrow table.
+
+        Args:
+            name: `measures`, or a list that the result has, such as `degree_bins`.
+
+        Returns:
+            A flat table, with five columns for each measure.
+
+        Raises:
+            InputError: The result has no such table, or that is a Spark DataFrame.
+
+        Example:
+            >>> import wedgespark
+            >>> result = wedgespark.estimate([(1, 2), (2, 3), (3, 1), (3, 4)])
+            >>> result.to_arrow("degree_distribution").to_pydict()
+            {'degree': [1, 2, 3], 'vertices': [1, 2, 1]}
+        """
         from wedgespark.results.tables import to_arrow
 
         return to_arrow(self, self.top_measures(), name)
 
     def to_pandas(self, name: str = "measures") -> pd.DataFrame:
-        """`to_arrow(name)` as a pandas table."""
-        # Without the option, whole numbers beside a null would become floats, and large ones would merge.
+        """Converts one part of the result to a pandas DataFrame.
+
+        Args:
+            name: `measures`, or a list that the result has, such as `degree_bins`.
+
+        Returns:
+            The table of `to_arrow`.
+
+        Raises:
+            InputError: The result has no such table, or that is a Spark DataFrame.
+
+        Example:
+            >>> import wedgespark
+            >>> result = wedgespark.estimate([(1, 2), (2, 3), (3, 1), (3, 4)])
+            >>> result.to_pandas("degree_bins")["min_degree"].tolist()
+            [2, 3]
+        """
+        # Without the option, integers beside a null would become floats, and large ones would merge.
         return self.to_arrow(name).to_pandas(integer_object_nulls=True)
 
 
@@ -85,16 +153,16 @@ class Result(Answer):
 class ClusteringResult(Result, Clustering):
     """The result of `estimate`, `exact` and `doulion`. A part that was not asked for is `None`."""
 
-    degree_bins: tuple[DegreeBin, ...] | None = None
-    convergence: tuple[Checkpoint, ...] | None = None
-    groups: tuple[Group, ...] | None = None
-    same_group_share: Measure | None = None
-    windows: tuple[Window, ...] | None = None
-    top_vertices: tuple[TopVertex, ...] | None = None
-    top_edges: tuple[TopEdge, ...] | None = None
-    vertices: DataFrame | None = field(default=None, compare=False, repr=False)
-    edges: DataFrame | None = field(default=None, compare=False, repr=False)
-    triangle_list: DataFrame | None = field(default=None, compare=False, repr=False)
+    degree_bins: tuple[DegreeBin, ...] | MaybeNone = None
+    convergence: tuple[Checkpoint, ...] | MaybeNone = None
+    groups: tuple[Group, ...] | MaybeNone = None
+    same_group_share: Measure | MaybeNone = None
+    windows: tuple[Window, ...] | MaybeNone = None
+    top_vertices: tuple[TopVertex, ...] | MaybeNone = None
+    top_edges: tuple[TopEdge, ...] | MaybeNone = None
+    vertices: DataFrame | MaybeNone = field(default=None, compare=False, repr=False)
+    edges: DataFrame | MaybeNone = field(default=None, compare=False, repr=False)
+    triangle_list: DataFrame | MaybeNone = field(default=None, compare=False, repr=False)
 
     def attach(
         self,
@@ -105,20 +173,39 @@ class ClusteringResult(Result, Clustering):
         id: str | int | Sequence[str | int] | None = None,
         prefix: str = "",
     ) -> DataFrame:
-        """`rows` with the columns of this result's tables. No row is added, dropped or changed.
+        """Joins the tables of `exact` to your own rows. No row is added, dropped or changed.
 
-        A row is an edge from `src` to `dst`, which default to the run's columns. It gains the columns of
-        `edges`, and those of `vertices` for each endpoint, as `src_degree` and `dst_degree`. With `id`, a
-        row is a vertex, and gains the columns of `vertices`. What a table lacks is null. `prefix` goes
-        before each new name.
+        Args:
+            rows: A Spark DataFrame of edges, or with `id` of vertices.
+            src: One endpoint's column. By default it is the run's.
+            dst: The other endpoint's column. By default it is the run's.
+            id: The id column, where each row is a vertex.
+            prefix: Text to put before the name of each new column.
 
-        Raises `InputError` if the result has no such table, a column is missing, or a new name is taken.
+        Returns:
+            `rows` with more columns. An edge gains those of `edges`, and those of `vertices` for each
+            endpoint, as `src_degree` and `dst_degree`. A vertex gains those of `vertices`. What a table lacks
+            is null.
+
+        Raises:
+            InputError: The result has no such table, a column is missing, or a new name is taken.
+
+        Example:
+            >>> import wedgespark
+            >>> from pyspark.sql import SparkSession
+            >>> spark = SparkSession.builder.getOrCreate()
+            >>> rows = spark.createDataFrame([(1, 2), (2, 3), (3, 1), (3, 4)], ["payer", "payee"])
+            >>> found = wedgespark.exact(rows, per_edge=True)
+            >>> [row.triangles for row in found.attach(rows).orderBy("payer", "payee").collect()]
+            [1, 1, 1, 0]
         """
         return self._attach(rows, {"src": src, "dst": dst, "id": id, "prefix": prefix})
 
 
 @dataclass(frozen=True, kw_only=True)
 class TrianglesResult(Result):
+    """The result of `triangles`."""
+
     global_clustering: Measure
     triangles: Measure
     triangle_sample: TriangleSample
@@ -129,8 +216,10 @@ class TrianglesResult(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class DirectedResult(Result):
+    """The result of `directed`. The keys of `directed_triangles` are triad-census names, such as `030C`."""
+
     arcs: int
-    reciprocity: float | None
+    reciprocity: float | MaybeNone
     directed_wedges: Mapping[str, DirectedWedges]
     directed_triangles: Mapping[str, Measure]
 
@@ -140,21 +229,35 @@ class DirectedResult(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class MotifsResult(Result):
+    """The result of `motifs`. `four_cycles` counts those with chords too."""
+
     motifs: Mapping[str, Measure]
     four_cycles: Measure
     path_closure: Measure
     bipartite: bool
 
 
+if TYPE_CHECKING:
+
+    @dataclass(frozen=True, kw_only=True)
+    class AnyResult(ClusteringResult, TrianglesResult, DirectedResult, MotifsResult):
+        """A result whose command a type checker cannot know, so it may have the fields of any."""
+
+else:
+    AnyResult = Result
+
+
 @dataclass(frozen=True)
 class Plan(Answer):
+    """The result of `plan`. `closed_wedges` and `motif_hits` are the hits that the relative errors take."""
+
     samples: int
     epsilon: float
     delta: float
-    relative_error: float | None = None
-    closed_wedges: int | None = None
-    motif_relative_error: float | None = None
-    motif_hits: int | None = None
+    relative_error: float | MaybeNone = None
+    closed_wedges: int | MaybeNone = None
+    motif_relative_error: float | MaybeNone = None
+    motif_hits: int | MaybeNone = None
 
 
 RESULT_OF: dict[str, type] = {

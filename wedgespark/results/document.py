@@ -70,7 +70,7 @@ def from_document(document: Any, kinds: Mapping[str, type]) -> Any:
     except (AttributeError, KeyError, TypeError) as fault:
         cause = f"{fault} is missing or unknown" if isinstance(fault, KeyError) else fault
         raise InputError(
-            f"This is not a whole wedgespark result: {cause}. Use what --json printed or --output stored."
+            f"This is not a whole wedgespark result: {cause}. Use a result's JSON, or what `output=` stored."
         ) from None
 
 

@@ -5,7 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+if TYPE_CHECKING:
+    MaybeNone: TypeAlias = Any
+    """In `X | MaybeNone`, a type checker knows X and demands no test for `None`, as in Python's own stubs.
+
+    It marks what is `None` only where the caller knows so, such as a table that was not asked for.
+    """
+else:
+    MaybeNone = None
 
 SPARK_TABLES = ("vertices", "edges", "triangle_list")
 """The tables that grow with the graph, and so stay DataFrames."""
@@ -29,14 +38,15 @@ def _check_order(record: Measure | Checkpoint) -> None:
 
 @dataclass(frozen=True)
 class Measure:
-    """An estimate, and an interval that misses the true value with chance at most delta.
+    """An estimate, and a confidence interval that misses the true value with probability at most delta.
 
-    A mean over nothing has `None` for all three. Doulion gives no interval.
+    A mean over nothing has `None` for all three. Doulion gives no interval. `exact` says that nothing was
+    sampled, and then `low == estimate == high`.
     """
 
-    estimate: float | None
-    low: float | None
-    high: float | None
+    estimate: float | MaybeNone
+    low: float | MaybeNone
+    high: float | MaybeNone
     samples: int
     exact: bool
 
@@ -45,9 +55,37 @@ class Measure:
 
     @classmethod
     def known(cls, value: float | None, samples: int = 0) -> Measure:
+        """Makes an exact measure.
+
+        Args:
+            value: The estimate and both bounds.
+            samples: How many wedges were checked to find it.
+
+        Returns:
+            A measure whose `exact` is true.
+
+        Example:
+            >>> import wedgespark
+            >>> wedgespark.Measure.known(3).high
+            3
+        """
         return cls(value, value, value, samples, exact=True)
 
     def scaled(self, numerator: int, denominator: int = 1) -> Measure:
+        """Multiplies the estimate and its bounds by a positive fraction.
+
+        Args:
+            numerator: The factor.
+            denominator: The divisor.
+
+        Returns:
+            The same measure on the other scale.
+
+        Example:
+            >>> import wedgespark
+            >>> wedgespark.Measure(0.5, 0.25, 0.75, 100, False).scaled(100).low
+            25.0
+        """
         estimate, low, high = (
             None if value is None else value * numerator / denominator
             for value in (self.estimate, self.low, self.high)
@@ -81,12 +119,16 @@ class Clustering:
 
 @dataclass(frozen=True)
 class DegreeCount:
+    """How many vertices have one degree."""
+
     degree: int
     vertices: int
 
 
 @dataclass(frozen=True)
 class DegreeBin:
+    """The vertices in a range of degrees: the closed share of their wedges, and their triangles."""
+
     min_degree: int
     max_degree: int
     vertices: int
@@ -101,8 +143,8 @@ class Checkpoint:
 
     samples: int
     estimate: float
-    low: float | None
-    high: float | None
+    low: float | MaybeNone
+    high: float | MaybeNone
 
     def __post_init__(self) -> None:
         _check_order(self)
@@ -110,6 +152,8 @@ class Checkpoint:
 
 @dataclass(frozen=True)
 class Group:
+    """The vertices with one value of `by`. `triangles` counts those with a corner among them."""
+
     value: str | int | bool | None
     vertices: int
     wedges: int
@@ -120,6 +164,8 @@ class Group:
 
 @dataclass(frozen=True)
 class Window(Clustering):
+    """The graph of the edges from `start` up to `end`, which are in ISO 8601 and UTC."""
+
     start: str
     end: str
     graph: GraphCounts
@@ -132,7 +178,7 @@ class TopVertex:
     id: int | str
     degree: int
     triangles: int
-    clustering: float | None
+    clustering: float | MaybeNone
 
 
 @dataclass(frozen=True)
@@ -155,6 +201,8 @@ class Triangle:
 
 @dataclass(frozen=True)
 class TriangleSample:
+    """Independent, uniform triangles, and the share of all triangles whose degrees differ by `ratio`."""
+
     wedges_sampled: int
     degree_ratio_share: Measure
     triangles: tuple[Triangle, ...]
@@ -162,6 +210,8 @@ class TriangleSample:
 
 @dataclass(frozen=True)
 class DirectedWedges:
+    """The exact number of wedges of one directed type, and the share of them that is closed."""
+
     wedges: int
     closed_share: Measure
 
@@ -172,7 +222,7 @@ class Run:
 
     command: str
     seed: int
-    epsilon: float | None
+    epsilon: float | MaybeNone
     delta: float
     engine: str
     seconds: float
@@ -184,15 +234,15 @@ class Run:
     skipped_rows: int
     rows_without_time: int
     warnings: tuple[str, ...]
-    samplers: Mapping[str, str] | None = None
+    samplers: Mapping[str, str] | MaybeNone = None
     """Which sampler gave each measure, by its key."""
-    kernels: tuple[str, ...] | None = None
+    kernels: tuple[str, ...] | MaybeNone = None
     """Which of `numba` and `numpy` counted in the tasks."""
-    left_out: tuple[str, ...] | None = None
+    left_out: tuple[str, ...] | MaybeNone = None
     """The files and sheets among the inputs that were not read."""
-    filtered_rows: int | None = None
-    """The rows that `--where` dropped, if counting them cost no pass."""
-    id_types: tuple[str, ...] | None = None
+    filtered_rows: int | MaybeNone = None
+    """The rows that `where=` dropped, if counting them cost no pass."""
+    id_types: tuple[str, ...] | MaybeNone = None
     """For each column of an id: `integer`, `string`, `trimmed string` or `char(N)`."""
-    transport: str | None = None
+    transport: str | MaybeNone = None
     """`driver` where the graph was small enough to stay there, and `spark` otherwise."""

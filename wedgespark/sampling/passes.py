@@ -26,7 +26,7 @@ class Batch(NamedTuple):
     shape: Shape
     draws: Draws
     is_random: Array
-    needs_ends: Array
+    needs_endpoints: Array
 
 
 def check_shapes(graph: Graph, batches: Sequence[Batch], salt: Salt, step: Step) -> list[Checked]:
@@ -50,12 +50,14 @@ def check_shapes(graph: Graph, batches: Sequence[Batch], salt: Salt, step: Step)
         labels, degrees = np.zeros((2, *corners.shape), np.int64)
         known = 0 if batch.shape.has_middle_edge else 1
         labels[:, :known], degrees[:, :known] = own.label[:, None], own.degree[:, None]
-        if len(described := np.flatnonzero(batch.needs_ends & (link > 0))):
-            ends = corners[described, known:]
+        if len(described := np.flatnonzero(batch.needs_endpoints & (link > 0))):
+            endpoints = corners[described, known:]
             with step("Looking up the corners of closed wedges"):
-                traits = graph.traits(Vertices(np.repeat(own.window[described], ends.shape[1]), ends.ravel()))
-            labels[described, known:] = traits[:, 1].reshape(ends.shape)
-            degrees[described, known:] = traits[:, 2:].sum(axis=1).reshape(ends.shape)
+                traits = graph.traits(
+                    Vertices(np.repeat(own.window[described], endpoints.shape[1]), endpoints.ravel())
+                )
+            labels[described, known:] = traits[:, 1].reshape(endpoints.shape)
+            degrees[described, known:] = traits[:, 2:].sum(axis=1).reshape(endpoints.shape)
         checked.append(Checked(link, corners, labels, degrees))
     return checked
 
@@ -113,16 +115,16 @@ def _find_links(
     graph: Graph, batches: Sequence[Batch], windows: Sequence[Array], shapes: Sequence[tuple[Array, Array]]
 ) -> list[Array]:
     pairs = [
-        (window[is_whole], corners[is_whole, first], corners[is_whole, second])
-        for batch, window, (corners, is_whole) in zip(batches, windows, shapes, strict=True)
+        (window[is_valid], corners[is_valid, first], corners[is_valid, second])
+        for batch, window, (corners, is_valid) in zip(batches, windows, shapes, strict=True)
         for first, second in batch.shape.pairs()
     ]
     window, first, second = _joined(pairs)
     found = graph.links(Vertices(window, first), Vertices(window, second)) if len(window) else window
     links = iter(_split(found, [len(pair[0]) for pair in pairs]))
-    outcomes = [np.zeros(len(is_whole), np.uint8) for _, is_whole in shapes]
-    for batch, outcome, (_, is_whole) in zip(batches, outcomes, shapes, strict=True):
-        outcome[is_whole] = batch.shape.outcome([next(links) for _ in batch.shape.pairs()])
+    outcomes = [np.zeros(len(is_valid), np.uint8) for _, is_valid in shapes]
+    for batch, outcome, (_, is_valid) in zip(batches, outcomes, shapes, strict=True):
+        outcome[is_valid] = batch.shape.outcome([next(links) for _ in batch.shape.pairs()])
     return outcomes
 
 

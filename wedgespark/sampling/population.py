@@ -22,7 +22,7 @@ class Checked(NamedTuple):
     corners: Array
     labels: Array
     degrees: Array
-    """Like `labels`, known for the ends of closed wedges only, and only if the population `needs_ends`."""
+    """Like `labels`, known for the endpoints only if they are linked and the population `needs_endpoints`."""
 
     @property
     def closed(self) -> Array:
@@ -40,8 +40,8 @@ class Population:
     classes: DegreeHistogram
     samples: int
     score: Callable[[Checked], Array] = is_closed
-    """A small whole number for each wedge. Only the scores are kept."""
-    needs_ends: bool = False
+    """A small integer for each wedge. Only the scores are kept."""
+    needs_endpoints: bool = False
     by_vertex: bool = False
     """Centers are uniform over the vertices that have wedges. Otherwise wedges are uniform."""
     shape: Shape = WEDGE

@@ -76,7 +76,7 @@ class Sampler:
         if total > MAX_SAMPLES:
             raise InputError(
                 f"This run needs {total:,} samples, and the limit is {MAX_SAMPLES:,}. "
-                "Raise --bin-epsilon or --epsilon, or ask for fewer bins, groups or windows."
+                "Raise `bin_epsilon=` or `epsilon=`, or ask for fewer bins, groups or windows."
             )
         for number, slices in enumerate(_rounds(populations)):
             # An enumeration that spans rounds must see the same order of vertices in each of them.
@@ -108,7 +108,7 @@ class Sampler:
                     shape,
                     Draws(*map(np.concatenate, zip(*(draws for _, draws in parts), strict=True))),
                     np.repeat([not member.is_exhaustive for member in members], sizes),
-                    np.repeat([member.needs_ends for member in members], sizes),
+                    np.repeat([member.needs_endpoints for member in members], sizes),
                 )
             )
         checked = check_shapes(

@@ -12,7 +12,7 @@ from wedgespark.arrays import Array
 from wedgespark.graph.histogram import MUTUAL, UNDIRECTED, DegreeHistogram, Directions, View
 from wedgespark.graph.interface import Neighborhoods
 
-WHOLE, ENDS_LINKED, FIRST_CHORD, SECOND_CHORD = 1, 2, 4, 8
+IS_PATH, ENDPOINTS_LINKED, FIRST_CHORD, SECOND_CHORD = 1, 2, 4, 8
 """The bits of a path's outcome. A draw that is no path on four vertices has none."""
 
 
@@ -51,13 +51,13 @@ class Shape(ABC):
     def outcome(self, links: list[Array]) -> Array: ...
 
     def corners(self, members: Array, positions: Array, found: list[Array]) -> tuple[Array, Array]:
-        """A row of vertices for each draw, and whether it is a whole shape. `found` answers `reaches`."""
+        """A row of vertices for each draw, and whether it is a valid shape. `found` answers `reaches`."""
         return np.column_stack([members, *found]), np.ones(len(members), bool)
 
 
 @dataclass(frozen=True)
 class Wedge(Shape):
-    """Corners: the center and two ends. Outcome: how the first end is linked to the second."""
+    """Corners: the center and two endpoints. Outcome: how the first endpoint is linked to the second."""
 
     directions: Directions = UNDIRECTED
 
@@ -115,33 +115,38 @@ class Star(Shape):
 class Path(Shape):
     """Corners: a, u, v and b, along the path. Outcome: whether a and b are linked, or else all its bits.
 
-    Positions run up to the rounded arms, and one past its true arm is a miss. So is a path that ends where it
-    starts.
+    Positions run up to the rounded residual degrees, and one past the true degree is a miss. So is a path
+    with a = b.
     """
 
     with_chords: bool
     has_middle_edge = True
 
     def count(self, classes: DegreeHistogram) -> Array:
-        return np.asarray(classes.label * classes.degree)
+        return np.asarray(classes.smaller_residual * classes.larger_residual)
 
     def draw(self, classes: DegreeHistogram, random: np.random.Generator) -> Array:
-        return np.column_stack([random.integers(classes.label), random.integers(classes.degree)])
+        return np.column_stack(
+            [random.integers(classes.smaller_residual), random.integers(classes.larger_residual)]
+        )
 
     def nth(self, classes: DegreeHistogram, numbers: Array) -> Array:
-        return np.column_stack(np.divmod(numbers, classes.degree))
+        return np.column_stack(np.divmod(numbers, classes.larger_residual))
 
     def reaches(self, classes: DegreeHistogram, members: Array, positions: Array) -> list[Reach]:
-        """The opposite end is a neighbor too. Where it comes up, the last one takes its place."""
-        arms, levels = members[:, 2:4].astype(np.int64), members[:, 4:].astype(np.int64)
+        """The opposite endpoint is a neighbor too. Where it comes up, the last one takes its place."""
+        residuals, levels = members[:, 2:4].astype(np.int64), members[:, 4:].astype(np.int64)
         is_centered, link, reaches = classes.view == View.CENTERED_PATHS, np.full(len(members), MUTUAL), []
         view = np.where(is_centered, View.CENTERED_PATHS, View.PLAIN)
-        for end in (0, 1):
+        for endpoint in (0, 1):
             sets = Neighborhoods(
-                classes.window, view, members[:, end], link, levels[:, 1 - end] * is_centered
+                classes.window, view, members[:, endpoint], link, levels[:, 1 - endpoint] * is_centered
             )
-            for position in (np.minimum(positions[:, end], arms[:, end]), arms[:, end]):
-                reaches.append(Reach(sets, arms[:, end] + 1, position))
+            for position in (
+                np.minimum(positions[:, endpoint], residuals[:, endpoint]),
+                residuals[:, endpoint],
+            ):
+                reaches.append(Reach(sets, residuals[:, endpoint] + 1, position))
         return reaches
 
     def corners(self, members: Array, positions: Array, found: list[Array]) -> tuple[Array, Array]:
@@ -156,8 +161,8 @@ class Path(Shape):
     def outcome(self, links: list[Array]) -> Array:
         if not self.with_chords:
             return links[0]
-        bits = zip((ENDS_LINKED, FIRST_CHORD, SECOND_CHORD), links, strict=True)
-        return np.asarray(WHOLE + sum(bit * (link > 0) for bit, link in bits), np.uint8)
+        bits = zip((ENDPOINTS_LINKED, FIRST_CHORD, SECOND_CHORD), links, strict=True)
+        return np.asarray(IS_PATH + sum(bit * (link > 0) for bit, link in bits), np.uint8)
 
 
 def _from_center(

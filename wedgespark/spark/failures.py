@@ -29,7 +29,7 @@ into other messages. From 4.2 on, Spark takes that for other data and gives the 
 
 JAVA_IS_GONE = (
     "Spark's Java process has died. Most likely the system killed it for lack of memory.\n"
-    "Lower spark.driver.memory, run fewer tasks at once (--master 'local[2]'), or give the machine more. "
+    "Lower spark.driver.memory, run fewer tasks at once (the master local[2]), or give the machine more. "
     "In a container, raise spark.driver.memoryOverhead."
 )
 COLON_IN_NAME = re.compile(
@@ -44,22 +44,22 @@ LEAST = " and ".join(f"{name} {major}.{minor}" for name, (major, minor) in OLDES
 REMEDIES = {
     rf"Error: {TOO_OLD} (\w+ \S+) (.*)": (
         f"The executors have {{}}, and a task failed with {{}}\nThey need at least {LEAST}. "
-        "Upgrade it there, or use --engine sql."
+        "Upgrade it there, or use `engine='sql'`."
     ),
     r"No module named '(numpy|pyarrow|pandas)'": (
-        "The executors lack {}. Install NumPy, PyArrow and pandas there, or use --engine sql."
+        "The executors lack {}. Install NumPy, PyArrow and pandas there, or use `engine='sql'`."
     ),
     r"Python in worker has different version:? \(?(\d+(?:\.|, )\d+)\)? than that in driver:? (\d+\.\d+)": (
         "The executors run Python {}, and the driver {}. Set spark.pyspark.python to one that matches."
     ),
     r"((?:PyArrow|Pandas|NumPy) >= [\d.]+ must be installed; however, [^\n]*?)\.?(?:\n|$)": (
-        "PySpark cannot use what the executors have: {}.\nUpgrade it there, or use --engine sql."
+        "PySpark cannot use what the executors have: {}.\nUpgrade it there, or use `engine='sql'`."
     ),
     r"No module named 'distutils'": LACKS_DISTUTILS,
     r"OversizedAllocationException|expected: range\(0, 2147483648\)": (
         "The rows of one Arrow batch passed 2 GB. Lower spark.sql.execution.arrow.maxRecordsPerBatch."
     ),
-    r"No space left on device": "A disk is full. Free some space, or give --conf spark.local.dir=DIR.",
+    r"No space left on device": "A disk is full. Free some space, or set spark.local.dir to another.",
     r"Container killed (?:by YARN|on request)|OOMKilled|exit code 137": (
         "The cluster killed an executor, most likely for passing its memory limit.\n"
         "Raise spark.executor.memoryOverhead to over 1 GiB for each core, or lower spark.executor.cores."
@@ -68,7 +68,7 @@ REMEDIES = {
     r"Python worker exited unexpectedly|MemoryError|bad_alloc|Cannot allocate memory": (
         "A Python worker died, most likely for lack of memory. Each needs up to 1 GiB outside Java's heap.\n"
         "Raise spark.executor.memoryOverhead, and spark.executor.pyspark.memory if it is set. "
-        "On one machine, run fewer tasks at once (--master 'local[2]')."
+        "On one machine, run fewer tasks at once (the master local[2])."
     ),
     r"SparkContext (?:was|has been) shut ?down|stopped SparkContext": (
         "Spark was stopped during the run: by its scheduler, or by itself for lack of memory.\n"
@@ -96,7 +96,7 @@ def remedy_for(report: str) -> str | None:
     return next((remedy.format(*match.groups()) for match, remedy in found if match), None)
 
 
-def persevere(work: Callable[[], Outcome]) -> Outcome:
+def retry_on_rollback(work: Callable[[], Outcome]) -> Outcome:
     """Begins `work` again where Spark gave up on it after a loss. No number depends on the order of rows."""
     for _ in range(ATTEMPTS - 1):
         try:
@@ -108,7 +108,7 @@ def persevere(work: Callable[[], Outcome]) -> Outcome:
 
 
 @contextmanager
-def plain_failures(spark: SparkSession) -> Iterator[None]:
+def translate_spark_errors(spark: SparkSession) -> Iterator[None]:
     """Around Spark's jobs: an interrupt cancels them, and a known crash becomes a `SetupError`."""
     outer = sys.exc_info()[1]
     try:
@@ -130,7 +130,7 @@ def plain_failures(spark: SparkSession) -> Iterator[None]:
         if is_from_spark(failure) and (remedy := remedy_for(full_text(failure))):
             raise SetupError(remedy) from failure
         if is_from_spark(failure) or isinstance(failure, OSError):
-            place = getattr(failure, "filename", None) or "the input, --scratch or --output"
+            place = getattr(failure, "filename", None) or "the input, `scratch=` or `output=`"
             if fault := store_fault(full_text(failure), f"use {place}"):
                 raise fault from None
         raise

@@ -114,9 +114,7 @@ def hidden_log() -> Iterator[None]:
             log.seek(0)
             lines = [*log.read().decode(errors="replace").splitlines(), *str(failure).splitlines()]
             cause = [line for line in lines if line.strip() and not line.startswith(("\t", "WARNING"))][-4:]
-            raise SetupError(
-                "\n".join(["Spark did not start (--verbose shows its log):", *cause])
-            ) from failure
+            raise SetupError("\n".join(["Spark did not start. Its log ends with:", *cause])) from failure
         finally:
             for stream, original in originals.items():
                 os.dup2(original, stream)

@@ -50,7 +50,7 @@ def to_table(frame: DataFrame) -> pa.Table:
 
 
 def to_matrix(frame: DataFrame) -> Array:
-    """The same for columns of whole numbers."""
+    """The same for columns of integers."""
     return np.column_stack([column.to_numpy().astype(np.int64) for column in to_table(frame).columns])
 
 

@@ -26,7 +26,7 @@ class Workspace(ExitStack):
     """Holds intermediates, names jobs and gathers warnings. Leaving the `with` block releases everything."""
 
     def __init__(
-        self, spark: SparkSession, scratch: str | None = None, progress: Callable[[str], None] | None = None
+        self, spark: SparkSession, scratch: str | None = None, progress: Callable[[str], object] | None = None
     ) -> None:
         super().__init__()
         self.spark = spark
@@ -90,7 +90,7 @@ class Workspace(ExitStack):
             if "NOT_SUPPORTED" not in str(refusal):
                 raise
             raise InputError(
-                "This Spark session does not allow caching. Give --scratch DIR, a folder for intermediates."
+                "This Spark session does not allow caching. Give `scratch=` a folder for intermediates."
             ) from None
         self.callback(_release, frame)
         return frame

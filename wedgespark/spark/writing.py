@@ -31,7 +31,9 @@ INTERMEDIATE = {
 """Quick to write, in row groups small enough to share out among tasks, and in files small enough to fetch."""
 
 
-def write_table(frame: DataFrame, folder: Location, flag: str, options: Mapping[str, str] = {}) -> DataFrame:
+def write_table(
+    frame: DataFrame, folder: Location, keyword: str, options: Mapping[str, str] = {}
+) -> DataFrame:
     """Writes into a folder that has no table yet, and gives the table as it lies there.
 
     An executor that does not share the folder writes to its own disk, and Spark then reports success.
@@ -40,19 +42,21 @@ def write_table(frame: DataFrame, folder: Location, flag: str, options: Mapping[
         return (
             write_to_bucket(frame, folder)
             if folder.bucket
-            else _write_with_spark(frame, folder, flag, options)
+            else _write_with_spark(frame, folder, keyword, options)
         )
     except Exception as failure:
         words = full_text(failure) if is_from_spark(failure) or isinstance(failure, OSError) else ""
         # The task that writes may have failed on its input.
         if not re.search("WEDGESPARK_|FAILED_READ_FILE", words) and (
-            fault := store_fault(words, f"write {flag} {folder}")
+            fault := store_fault(words, f"write {keyword} {folder}")
         ):
             raise fault from None
         raise
 
 
-def _write_with_spark(frame: DataFrame, folder: Location, flag: str, options: Mapping[str, str]) -> DataFrame:
+def _write_with_spark(
+    frame: DataFrame, folder: Location, keyword: str, options: Mapping[str, str]
+) -> DataFrame:
     spark, observation = frame.sparkSession, Observation()
     check_readable(spark, folder)
     is_here = runs_here(spark)
@@ -73,7 +77,7 @@ def _write_with_spark(frame: DataFrame, folder: Location, flag: str, options: Ma
             raise
         is_whole = False
     if not is_whole:
-        raise unshared(folder, flag)
+        raise unshared(folder, keyword)
     return table
 
 
@@ -99,10 +103,10 @@ def read_parquet(reader: DataFrameReader, places: Sequence[Location]) -> DataFra
     return reader.parquet(*(place.escaped_uri for place in places))
 
 
-def unshared(folder: Location, flag: str) -> InputError:
+def unshared(folder: Location, keyword: str) -> InputError:
     return InputError(
         f"What Spark wrote to {folder} cannot all be read back, so the driver and the executors do not share "
-        f"that folder.\nGive {flag} one that they all see: on HDFS, an object store or a common mount."
+        f"that folder.\nGive {keyword} one that they all see: on HDFS, an object store or a common mount."
     )
 
 
@@ -124,12 +128,12 @@ def write_intermediate(frame: DataFrame, folder: Location) -> DataFrame:
     """`write_table` for any frame of ours, whatever types the caller's columns brought along."""
     ways = {each.name: _there_and_back(F.col(each.name), each.dataType) for each in frame.schema}
     if not any(ways.values()):
-        return write_table(frame, folder, "--scratch", INTERMEDIATE)
+        return write_table(frame, folder, "`scratch=`", INTERMEDIATE)
 
     def converted(rows: DataFrame, way: int) -> DataFrame:
         return rows.withColumns({name: pair[way] for name, pair in ways.items() if pair})
 
-    return converted(write_table(converted(frame, 0), folder, "--scratch", INTERMEDIATE), 1)
+    return converted(write_table(converted(frame, 0), folder, "`scratch=`", INTERMEDIATE), 1)
 
 
 def _there_and_back(column: Column, type: T.DataType) -> tuple[Column, Column] | None:

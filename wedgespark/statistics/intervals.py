@@ -1,4 +1,4 @@
-"""Intervals that miss with chance at most δ at every sample size."""
+"""Intervals that miss with probability at most δ at every sample size."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def proportion(hits: int, samples: int, delta: float) -> Measure:
     """The Clopper-Pearson interval for a share of independent draws.
 
     It also holds where the draws stop at a number of hits that was fixed beforehand, or at a budget if that
-    comes first: "h hits within n draws" is the same event under either rule, and so has the same chance.
+    comes first: "h hits within n draws" is the same event under either rule, and so has the same probability.
     """
     if samples == 0:
         return Measure(None, None, None, 0, exact=False)
@@ -55,8 +55,8 @@ def bounded_mean(codes: NDArray[Any], values: Sequence[float], delta: float) -> 
 
     Score i is `values[codes[i]]`. For each candidate mean, one gambler bets that the scores lie above it and
     one that they lie below. At the true mean both games are fair, so either multiplies its stake by 2/δ with
-    chance at most δ/2. The interval holds the candidates where neither did. The bets may follow the scores
-    seen so far, and they follow their variance.
+    probability at most δ/2. The interval holds the candidates where neither did. The bets may follow the
+    scores seen so far, and they follow their variance.
     """
     samples, scores, goal = len(codes), np.array(values), math.log(2 / delta)
     if samples == 0:

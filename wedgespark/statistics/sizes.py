@@ -14,7 +14,7 @@ EARLY_SHARE = 0.05
 
 
 def samples_for(epsilon: float, delta: float) -> int:
-    """Hoeffding's k = ⌈ln(2/δ) / 2ε²⌉: the mean of k scores in [0, 1] errs by ε with chance below δ."""
+    """Hoeffding's k = ⌈ln(2/δ) / 2ε²⌉: the mean of k scores in [0, 1] errs by ε with probability below δ."""
     # A fraction, because the square of a tiny epsilon is zero as a float.
     return math.ceil(Fraction(_half_log(delta)) / Fraction(epsilon) ** 2)
 
@@ -46,7 +46,7 @@ def hits_for(relative_error: float, delta: float) -> int:
 
 
 def _log_poisson_tail(count: int, mean: float) -> float:
-    """Of the chance of `count`, or of a count that is further still from the mean."""
+    """Of the probability of `count`, or of a count that is further still from the mean."""
     total = term = 1.0
     at = count
     while term > 1e-14 * total and at > 0:
@@ -55,13 +55,13 @@ def _log_poisson_tail(count: int, mean: float) -> float:
     return count * math.log(mean) - mean - math.lgamma(count + 1) + math.log(total)
 
 
-def excess_samples(samples: int, delta: float, flag: str) -> list[str]:
+def excess_samples(samples: int, delta: float, keyword: str) -> list[str]:
     """The refusal, if `samples` are more than one measure may have."""
     if samples <= MAX_SAMPLES_PER_MEASURE:
         return []
     finest = math.ceil(epsilon_for(MAX_SAMPLES_PER_MEASURE, delta) * 1e6) / 1e6
     return [
-        f"{flag} asks for more than {MAX_SAMPLES_PER_MEASURE:,} samples, the limit for a measure.",
-        f"At --delta {delta:g} the finest accuracy on offer is an epsilon of {finest:g}. "
-        "For a small coefficient use --relative-error, and for no error at all the exact command.",
+        f"{keyword} asks for more than {MAX_SAMPLES_PER_MEASURE:,} samples, the limit for a measure.",
+        f"At `delta={delta:g}` the finest accuracy on offer is an epsilon of {finest:g}. "
+        "For a small coefficient use `relative_error=`, and for no error at all the exact command.",
     ]

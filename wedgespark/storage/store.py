@@ -19,7 +19,7 @@ from wedgespark.errors import InputError, SetupError
 from wedgespark.files.claim import Claim
 from wedgespark.files.faults import store_fault
 from wedgespark.files.locating import URI, Location, locate, on_this_machine
-from wedgespark.results import SPARK_TABLES, Result
+from wedgespark.results import SPARK_TABLES, AnyResult, Result
 from wedgespark.results.document import to_json
 from wedgespark.spark.clients import locate_without_session
 from wedgespark.storage.commit import ResultFolder
@@ -43,9 +43,9 @@ def reserved(folder: str | os.PathLike[str], spark: SparkSession | None) -> Iter
     require_report_libraries()
     location = locate(os.fspath(folder), spark)
     with ExitStack() as stack:
-        with plain_write_errors(location):
+        with translate_write_errors(location):
             if location.exists() and not location.is_dir():
-                raise InputError(f"{visible(location)} is a file. Give --output a folder.")
+                raise InputError(f"{visible(location)} is a file. Give `output=` a folder.")
             claim = stack.enter_context(Claim(location).held())
         prepare(folder, spark)
         yield claim
@@ -54,7 +54,7 @@ def reserved(folder: str | os.PathLike[str], spark: SparkSession | None) -> Iter
 def prepare(folder: str | os.PathLike[str], spark: SparkSession | None) -> None:
     """Refuses a folder with the files of others, and cleans up after a dead run."""
     target = ResultFolder(locate(os.fspath(folder), spark))
-    with plain_write_errors(target.location):
+    with translate_write_errors(target.location):
         _refuse(target, target.foreign())
         target.settle()
 
@@ -64,18 +64,18 @@ def store(
     folder: str | os.PathLike[str],
     spark: SparkSession | None,
     claim: Claim | None = None,
-    vouch: Callable[[], None] = lambda: None,
+    before_commit: Callable[[], None] = lambda: None,
     describe: Describe = lambda _: {},
 ) -> SomeResult:
     """Replaces the result in `folder`. Whatever goes wrong, the earlier result or this one stays whole.
 
-    `vouch` is called when all is written, and may still refuse. `describe` gives further parts of the result
-    from its tables once those are written, which spares computing them twice.
+    `before_commit` is called when all is written, and may still refuse. `describe` gives further parts of the
+    result from its tables once those are written, which spares computing them twice.
     """
     target = ResultFolder(locate(os.fspath(folder), spark))
     tables = tables_of(result)
     confirm = claim.confirm if claim else lambda: None
-    with plain_write_errors(target.location):
+    with translate_write_errors(target.location):
         confirm()
         target.settle()
         try:
@@ -85,7 +85,7 @@ def store(
             # A file that appeared during the work is left alone, and stops us only if it is in the way.
             taken = {*tables, *(name.partition("/")[0] for name in files)}
             _refuse(target, [name for name in target.foreign() if name.partition("/")[0] in taken])
-            vouch()
+            before_commit()
             confirm()
             for name, content in files.items():
                 (target.staging / name).write_bytes(content)
@@ -104,11 +104,26 @@ def tables_of(result: Result) -> dict[str, DataFrame]:
     return {name: table for name in SPARK_TABLES if (table := getattr(result, name, None)) is not None}
 
 
-def load(folder: str | os.PathLike[str], spark: SparkSession | None = None) -> Result:
-    """The result that `--output` stored, or that `--json` printed to a file. It changes nothing on disk.
+def load(folder: str | os.PathLike[str], spark: SparkSession | None = None) -> AnyResult:
+    """Reads a stored result back. It starts no Spark, and changes nothing on disk.
 
-    The stored tables of `exact` come back as DataFrames of `spark`, or else of the running session. Without
-    either they are `None`, and no Spark starts.
+    Args:
+        folder: The `output` of an earlier run, or a file that holds a result's JSON.
+        spark: The session for the tables of `exact`. By default it is the running one, and without any those
+            tables are `None`.
+
+    Returns:
+        The result, of the class that its command returns.
+
+    Raises:
+        InputError: There is no whole result in that place.
+        SetupError: The file system cannot be reached.
+
+    Example:
+        >>> import wedgespark
+        >>> stored = wedgespark.estimate([(1, 2), (2, 3), (3, 1)], output="monday")
+        >>> wedgespark.load("monday").triangles.estimate
+        1
     """
     location, session = find(os.fspath(folder), spark)
     result, files = _read(location)
@@ -148,7 +163,7 @@ def find(folder: str, spark: SparkSession | None) -> tuple[Location, SparkSessio
         return locate(folder, None), None
 
 
-def _read(location: Location) -> tuple[Result, dict[str, Location]]:
+def _read(location: Location) -> tuple[AnyResult, dict[str, Location]]:
     try:
         files = _result_files(location)
         result = Result.from_dict(json.loads(files[DOCUMENT].read_bytes()))
@@ -157,13 +172,13 @@ def _read(location: Location) -> tuple[Result, dict[str, Location]]:
     except (OSError, RecursionError, ValueError) as fault:
         cause = fault.strerror or fault if isinstance(fault, OSError) else f"it is not JSON ({fault})"
         raise store_fault(fault, f"load {visible(location)}") or InputError(
-            f"Cannot load {visible(location)}: {visible(cause)}. Give a folder that --output wrote."
+            f"Cannot load {visible(location)}: {visible(cause)}. Give a folder that `output=` wrote."
         ) from None
     return result, files
 
 
 @contextmanager
-def plain_write_errors(location: Location) -> Iterator[None]:
+def translate_write_errors(location: Location) -> Iterator[None]:
     """Says in two lines why `location` could not be written."""
     try:
         yield
@@ -173,13 +188,13 @@ def plain_write_errors(location: Location) -> Iterator[None]:
         if getattr(error, "errno", None) == errno.ENOSPC or NO_ROOM.search(str(error)):
             raise SetupError(
                 f"There is no room left to write {visible(location)}.\n"
-                "Free some space, or give --output another place."
+                "Free some space, or give `output=` another place."
             ) from None
         if not isinstance(error, OSError):
             raise
         raise InputError(
             f"Cannot write {visible(location)}: {visible(error.strerror or error)}.\n"
-            "Check the path and its permissions, or give --output another place."
+            "Check the path and its permissions, or give `output=` another place."
         ) from None
 
 
@@ -197,7 +212,7 @@ def _refuse(target: ResultFolder, foreign: Sequence[str]) -> None:
         listed = ", ".join(foreign[:3]) + (", ..." if len(foreign) > 3 else "")
         raise InputError(
             f"{visible(target.location)} holds files that wedgespark did not store: {visible(listed)}\n"
-            "Give --output a new or empty folder, or move them away."
+            "Give `output=` a new or empty folder, or move them away."
         )
 
 
@@ -219,8 +234,8 @@ def _small_files(result: Result) -> dict[str, bytes]:
 def _write_table(table: DataFrame, folder: Location) -> DataFrame:
     from wedgespark.spark.writing import unshared, write_table
 
-    written = write_table(table, folder, "--output")
+    written = write_table(table, folder, "`output=`")
     # Under Spark Connect, this process may see other disks than the server.
     if not any(file.name.startswith("part-") for file in folder.files()):
-        raise unshared(folder, "--output")
+        raise unshared(folder, "`output=`")
     return written

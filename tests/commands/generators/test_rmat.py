@@ -14,8 +14,8 @@ def rows_of(edges):
     return edges.toPandas().to_numpy()
 
 
-def assert_binomial(count, trials, chance):
-    assert abs(count - trials * chance) < 5 * math.sqrt(trials * chance * (1 - chance))
+def assert_binomial(count, trials, probability):
+    assert abs(count - trials * probability) < 5 * math.sqrt(trials * probability * (1 - probability))
 
 
 def test_cells_have_graph500s_chances(spark):
@@ -66,7 +66,7 @@ def test_nothing_is_overwritten(spark, tmp_path, output, cause):
 
 
 @pytest.mark.parametrize(
-    ("options", "cause"), [({}, "--scale is required"), ({"scale": 41}, "--scale must be .* from 1 to 40")]
+    ("options", "cause"), [({}, "`scale=` is required"), ({"scale": 41}, "`scale=` must be .* from 1 to 40")]
 )
 def test_bad_options_are_refused(tmp_path, options, cause):
     with pytest.raises(InputError, match=cause):

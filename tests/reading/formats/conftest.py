@@ -6,7 +6,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from wedgespark.options.inputs import ReadOptions
-from wedgespark.reading import Version
+from wedgespark.reading import InputSnapshot
 from wedgespark.reading.columns import EdgeColumns
 from wedgespark.reading.inputs import open_input
 from wedgespark.reading.request import Request
@@ -22,7 +22,9 @@ def converted(spark):
         options = ReadOptions.of(given)
         with Workspace(spark) as workspace:
             columns = EdgeColumns({"src": options.src, "dst": options.dst})
-            request = Request(workspace, Staging(workspace), Version(workspace), str(path), columns, options)
+            request = Request(
+                workspace, Staging(workspace), InputSnapshot(workspace), str(path), columns, options
+            )
             parts = open_input(request, str(path))
             copies = [copy for copy in workspace.copies if _is_parquet(copy)]
             rows = pq.read_table(copies[-1]).to_pylist() if copies else []

@@ -146,7 +146,7 @@ def test_on_a_cluster_a_large_copy_needs_a_scratch_folder(graph_of, save, monkey
     monkeypatch.setattr("wedgespark.reading.staging.runs_here", lambda spark: False)
     monkeypatch.setattr("wedgespark.reading.staging.MAX_CARRIED_BYTES", 10)
     path = save(zipped({"a": EDGES}))
-    with pytest.raises(InputError, match="--scratch"):
+    with pytest.raises(InputError, match="`scratch=`"):
         graph_of(path)
     assert graph_of(path, scratch=str(tmp_path / "scratch")).arcs == ARCS
     assert list((tmp_path / "scratch").iterdir()) == []

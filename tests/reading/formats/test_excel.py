@@ -57,7 +57,7 @@ def test_merged_ids_are_refused_until_pandas_repeats_them(graph_of, tmp_path):
 
 def test_error_cells_are_refused_until_they_are_named(graph_of, workbook):
     path = workbook([*EDGES, ["a", "#N/A"], ["#REF!", "b"]])
-    with pytest.raises(InputError, match=r"(?s)cell B5.*--null-value '#N/A' --null-value '#REF!'"):
+    with pytest.raises(InputError, match=r"(?s)cell B5.*`null_value=\['#N/A', '#REF!'\]`"):
         graph_of(path)
     with pytest.raises(InputError, match="cell A6"):
         graph_of(path, null_value="#N/A")

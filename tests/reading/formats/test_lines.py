@@ -60,7 +60,12 @@ def test_a_hub_may_have_a_longer_line_than_a_row(load, save):
 @pytest.mark.parametrize(
     ("name", "text", "options", "message"),
     [
-        ("a.graph", "5 4\n2 3\n1 3\n1 2 4\n", {"format": "metis"}, "declares 8 ends of edges and holds 7"),
+        (
+            "a.graph",
+            "5 4\n2 3\n1 3\n1 2 4\n",
+            {"format": "metis"},
+            "declares 8 endpoints of edges and holds 7",
+        ),
         ("a.graph", "5 4\n2 3\n1 3\n1 2 5\n3\n", {}, "an empty line is lost"),
         ("a.graph", "4 4\n2 3\n1 3\n1 2 9\n3\n", {}, "line 4: .* outside the declared range"),
         ("a.col", "p edge 5 9\ne 1 2\n", {}, "declares 9 edges and holds 1"),
@@ -69,7 +74,7 @@ def test_a_hub_may_have_a_longer_line_than_a_row(load, save):
         ("a.adjlist", "1 2:0.5 3:1.5\n", {}, "a weight beside"),
         ("a.adjlist", "1 2 2 3\n2 1 3\n3 0\n", {}, "degree before"),
         ("a.adjlist", "1 2 3\n", {"src": 1}, "no columns to choose"),
-        ("a.csv", 'id,to\n1,"2,3"\n2,"1,3,4"\n', {}, "--split"),
+        ("a.csv", 'id,to\n1,"2,3"\n2,"1,3,4"\n', {}, "`split=`"),
     ],
 )
 def test_refusals(load, save, name, text, options, message):
@@ -80,7 +85,7 @@ def test_refusals(load, save, name, text, options, message):
 def test_a_first_row_that_may_be_a_size_line_stays_an_edge_with_a_warning(graph_of, save):
     result = graph_of(save("3 2\n1 2\n1 3\n"))
     assert result.edges == edges("1-2 1-3 2-3")
-    assert "--no-header" in result.warnings
+    assert "`header=False`" in result.warnings
 
 
 @pytest.mark.parametrize(
@@ -120,7 +125,7 @@ def test_fields_of_json_lines(graph_of, save):
 
 def test_sif_under_a_header(graph_of, open_parts, save):
     path = save("protein_A\tkind\tprotein_B\n1\tpp\t2\t3\n2\tpp\t3\n3\tpp\t4\n5\n", "a.sif")
-    assert "Give --header" in open_parts(path).warnings
+    assert "Give `header=True`" in open_parts(path).warnings
     assert open_parts(path, header=False).warnings == ""
     result = graph_of(path, header=True)
     assert (result.edges, len(result.graph), result.warnings) == (PAW, 5, "")
@@ -128,7 +133,7 @@ def test_sif_under_a_header(graph_of, open_parts, save):
 
 def test_a_header_of_further_columns_makes_sif_a_table(open_parts, save):
     path = save("source kind target score\na pp b 0.5\nb pp c 0.7\n", "a.sif")
-    assert "Give --header" in open_parts(path).warnings
+    assert "Give `header=True`" in open_parts(path).warnings
     assert open_parts(path, header=True).detected["dst"] == "target"
 
 

@@ -21,7 +21,7 @@ def with_diagonal(value, rows=CYCLE):
 @pytest.mark.parametrize("header", [("", *"abcde"), "abcde", None])
 def test_a_missing_entry_is_refused_until_it_is_named(converted, save, marker, header):
     path = save(text(with_diagonal(marker), header, "abcde" if header else None))
-    with pytest.raises(InputError, match=f"(?s)matrix holds '{marker}'.*--null-value"):
+    with pytest.raises(InputError, match=f"(?s)matrix holds '{marker}'.*`null_value=`"):
         converted(path)
     result = converted(path, null_value=marker)
     assert result.arcs == (ARCS if header else set(zip("01234", "12340", strict=True)))
@@ -36,7 +36,7 @@ def test_a_number_may_stand_for_missing_unless_it_is_a_vertex(converted, save):
 
 def test_nan_is_no_edge_with_a_warning_until_it_is_named(converted, save):
     path = save(text(with_diagonal("nan")))
-    assert (converted(path).arcs, "--null-value" in converted(path).warnings) == (ARCS, True)
+    assert (converted(path).arcs, "`null_value=`" in converted(path).warnings) == (ARCS, True)
     assert converted(path, null_value="nan").warnings == ""
 
 
@@ -49,7 +49,7 @@ def test_booleans_and_weights(converted, save):
 @pytest.mark.parametrize(("header", "width"), [("vwxyz", 5), (("id", *"vwxyz"), 5), ("vwx", 3)])
 def test_numbered_rows_of_two_sets(converted, save, header, width):
     path = save(text([row[:width] for row in CYCLE], header, range(70, 75)))
-    with pytest.raises(InputError, match="--bipartite"):
+    with pytest.raises(InputError, match="`bipartite=True`"):
         converted(path)
     expected = {(f"left:{70 + (at - 1) % 5}", f"right:{name}") for at, name in enumerate("vwxyz"[:width])}
     assert converted(path, bipartite=True).arcs == expected

@@ -87,7 +87,7 @@ def test_other_shapes_of_an_edge_list(graph_of, save, text):
 
 def test_a_matrix_of_two_sets_needs_the_option(graph_of, save):
     path = save("1,0,0,0,1\n0,1,0,0,0\n0,0,0,0,1\n")
-    with pytest.raises(InputError, match=r"(?s)matrix.*--bipartite"):
+    with pytest.raises(InputError, match=r"(?s)matrix.*`bipartite=True`"):
         graph_of(path)
     result = graph_of(path, bipartite=True)
     assert (len(result.graph), len(result.edges), result.table.bipartite) == (8, 4, True)

@@ -26,7 +26,8 @@ def destination(output: str, spark: SparkSession) -> Iterator[Callable[[DataFram
         is_file = folder.exists() and not folder.is_dir()
         if is_file or any(not is_claim(child.name) for child in folder.entries()):
             raise InputError(
-                f"{folder} already holds data, and it was left as it is. Give --output a new or empty folder."
+                f"{folder} already holds data, and it was left as it is. Give `output=` a new or empty "
+                "folder."
             )
 
     with ExitStack() as stack:
@@ -37,12 +38,12 @@ def destination(output: str, spark: SparkSession) -> Iterator[Callable[[DataFram
         except OSError as failure:
             cause = failure.strerror or failure
             raise store_fault(failure, f"write to {folder}") or InputError(
-                f"Cannot write to {folder}: {cause}. Give --output another folder."
+                f"Cannot write to {folder}: {cause}. Give `output=` another folder."
             ) from None
 
         def write(edges: DataFrame) -> None:
             try:
-                write_table(edges, folder, "--output")
+                write_table(edges, folder, "`output=`")
             except BaseException:
                 # A part of a graph would pass for a whole one.
                 with suppress(Exception):

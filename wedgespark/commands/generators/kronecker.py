@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-import os
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from pyspark.sql import DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
 
+from wedgespark.commands.argument_types import IdColumns, IdType, StrPath, Table
 from wedgespark.commands.functions import exact
 from wedgespark.commands.generators.closed_form import DegreeClass, product_measures
 from wedgespark.commands.generators.destination import ROWS_PER_FILE, destination
-from wedgespark.errors import emit, refuse_input_warnings
-from wedgespark.options.declaring import takes
+from wedgespark.errors import emit, recorded, refuse_input_warnings
+from wedgespark.options.declaring import given, refuses_unknown_keywords
 from wedgespark.options.generators import KroneckerOptions
-from wedgespark.reading import Version, blame_input, read
+from wedgespark.reading import InputSnapshot, blame_input, read
 from wedgespark.reading.memory.kinds import as_source
 from wedgespark.results import SCHEMA_VERSION, Clustering, GraphCounts
-from wedgespark.spark.failures import plain_failures
+from wedgespark.spark.failures import translate_spark_errors
 from wedgespark.spark.session import session_for
 from wedgespark.spark.workspace import Workspace
-
-Source = DataFrame | str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,17 @@ class KroneckerResult(Clustering):
     warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        """Converts the result to the types of JSON.
+
+        Returns:
+            The document that the command line prints as JSON.
+
+        Example:
+            >>> import wedgespark
+            >>> product = wedgespark.generate_kronecker([(1, 2)], [(1, 2)], "product")
+            >>> product.to_dict()["graph"]["edges"]
+            2
+        """
         measures = {each.name: asdict(getattr(self, each.name)) for each in fields(Clustering)}
         run = {
             "command": "generate kronecker",
@@ -73,27 +83,66 @@ class Factor:
         return sum(each.vertices * each.degree for each in self.classes) // 2
 
 
-@takes(KroneckerOptions)
+@refuses_unknown_keywords
 def generate_kronecker(
-    a: Source, b: Source, output: str | os.PathLike[str], *, spark: SparkSession | None = None, **options: Any
+    a: Table,
+    b: Table,
+    output: StrPath,
+    *,
+    src: IdColumns | None = None,
+    dst: IdColumns | None = None,
+    format: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    null_value: str | Sequence[str] | None = (),
+    id_type: IdType | None = "auto",
+    bipartite: bool | None = None,
+    skip_bad_rows: bool | None = False,
+    where: str | None = None,
+    split: str | None = None,
+    strict: bool | None = False,
+    spark: SparkSession | None = None,
 ) -> KroneckerResult:
-    """Writes the product of the simple graphs of `a` and `b` as Parquet, into a new or empty folder.
+    """Writes the Kronecker product of two simple graphs as Parquet, each edge once.
 
-    Each edge stands once. The i-th vertex of `a` and the k-th of `b`'s n give the vertex i * n + k.
+    The i-th vertex of `a` and the k-th of `b`'s n give the vertex i * n + k.
+
+    Args:
+        a: The first factor, of any kind that `estimate` reads.
+        b: The second factor.
+        output: A new or empty folder.
+        src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`, for both factors.
+        id_type, bipartite, skip_bad_rows, where, split, strict: As for `open_graph`, for both factors.
+        spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
+
+    Returns:
+        The product's exact counts and measures, to check an estimate against.
+
+    Raises:
+        InputError: A factor or an option is bad, or `output` holds data.
+        SetupError: The machine or the cluster lacks something.
+
+    Example:
+        >>> import wedgespark
+        >>> triangle = [(1, 2), (2, 3), (3, 1)]
+        >>> product = wedgespark.generate_kronecker(triangle, triangle, "product")
+        >>> product.graph.edges, product.triangles.estimate
+        (18, 6)
     """
-    chosen = KroneckerOptions.of({"output": output, **options})
+    chosen = KroneckerOptions.of(given(locals(), but=("a", "b", "spark")))
     spark = session_for(a if hasattr(a, "sparkSession") else b, spark)
     with (
         destination(chosen.output, spark) as write,
         Workspace(spark) as workspace,
-        plain_failures(spark),
+        translate_spark_errors(spark),
         workspace.relabelled(),
         blame_input(),
     ):
-        version = Version(workspace)
-        first, second = (_read_factor(workspace, version, each, chosen) for each in (a, b))
+        snapshot = InputSnapshot(workspace)
+        first, second = (_read_factor(workspace, snapshot, each, chosen) for each in (a, b))
         with workspace.step("Writing the product"):
-            write(version.guarded(_product_edges(first, second)))
+            write(snapshot.guarded(_product_edges(first, second)))
     emit(workspace.warnings)
     graph, clustering = product_measures(first.classes, second.classes)
     return KroneckerResult(
@@ -101,12 +150,14 @@ def generate_kronecker(
         graph=graph,
         inputs=first.inputs + second.inputs,
         output=chosen.output,
-        warnings=tuple(workspace.warnings),
+        warnings=recorded(workspace.warnings),
     )
 
 
-def _read_factor(workspace: Workspace, version: Version, source: Source, options: KroneckerOptions) -> Factor:
-    table = read(workspace, as_source(source), options, version=version)
+def _read_factor(
+    workspace: Workspace, snapshot: InputSnapshot, source: Table, options: KroneckerOptions
+) -> Factor:
+    table = read(workspace, as_source(source), options, snapshot=snapshot)
     if options.strict:
         refuse_input_warnings(workspace.warnings)
     with workspace.step("Numbering a factor's vertices"):

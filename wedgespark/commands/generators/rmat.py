@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from itertools import accumulate
-from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -13,15 +12,16 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyspark.sql import DataFrame, SparkSession
 
+from wedgespark.commands.argument_types import StrPath
 from wedgespark.commands.generators.destination import ROWS_PER_FILE, destination
-from wedgespark.options.declaring import takes
+from wedgespark.options.declaring import given, refuses_unknown_keywords
 from wedgespark.options.generators import RmatOptions
 from wedgespark.results import SCHEMA_VERSION
-from wedgespark.spark.failures import plain_failures
+from wedgespark.spark.failures import translate_spark_errors
 from wedgespark.spark.session import session_for
 from wedgespark.spark.shipping import Batches, map_batches
 
-QUADRANT_CHANCES = (0.57, 0.19, 0.19)
+QUADRANT_PROBABILITIES = (0.57, 0.19, 0.19)
 """Top left, top right and bottom left of the adjacency matrix. Bottom right takes the rest."""
 
 CHUNK_ROWS = 1 << 16
@@ -30,6 +30,8 @@ CHUNK_ROWS = 1 << 16
 
 @dataclass(frozen=True)
 class RmatResult:
+    """What `generate_rmat` wrote."""
+
     rows: int
     scale: int
     edge_factor: int
@@ -37,6 +39,16 @@ class RmatResult:
     output: str
 
     def to_dict(self) -> dict[str, Any]:
+        """Converts the result to the types of JSON.
+
+        Returns:
+            The document that the command line prints as JSON.
+
+        Example:
+            >>> import wedgespark
+            >>> wedgespark.generate_rmat("rmat", scale=2).to_dict()["rows"]
+            64
+        """
         about_run = asdict(self)
         rows = about_run.pop("rows")
         return {
@@ -49,14 +61,39 @@ class RmatResult:
         return f"Wrote {self.rows:,} rows of R-MAT (scale {self.scale}, seed {self.seed}) to {self.output}"
 
 
-@takes(RmatOptions)
+@refuses_unknown_keywords
 def generate_rmat(
-    output: str | PathLike[str], *, spark: SparkSession | None = None, **options: Any
+    output: StrPath,
+    *,
+    scale: int | None = None,
+    edge_factor: int | None = 16,
+    seed: int | None = 0,
+    spark: SparkSession | None = None,
 ) -> RmatResult:
-    """Writes R-MAT as Parquet into a new or empty folder."""
-    chosen = RmatOptions.of({"output": output, **options})
+    """Writes a Graph500 R-MAT graph as Parquet, with self-loops and repeated edges left in.
+
+    Args:
+        output: A new or empty folder.
+        scale: Required. The ids lie below 2 ** `scale`.
+        edge_factor: The number of rows is this times 2 ** `scale`.
+        seed: The same seed gives the same rows.
+        spark: The session to use. By default it is the running one, or else a new one.
+
+    Returns:
+        What was written, and where.
+
+    Raises:
+        InputError: An option is missing or bad, or `output` holds data.
+        SetupError: The machine or the cluster lacks something.
+
+    Example:
+        >>> import wedgespark
+        >>> wedgespark.generate_rmat("rmat", scale=8).rows
+        4096
+    """
+    chosen = RmatOptions.of(given(locals(), but=("spark",)))
     spark = session_for(None, spark)
-    with destination(chosen.output, spark) as write, plain_failures(spark):
+    with destination(chosen.output, spark) as write, translate_spark_errors(spark):
         write(rmat_edges(spark, chosen.scale, chosen.edge_factor, chosen.seed))
     return RmatResult(rows=chosen.edge_factor << chosen.scale, **asdict(chosen))
 
@@ -70,7 +107,7 @@ def rmat_edges(spark: SparkSession, scale: int, edge_factor: int = 16, seed: int
     rows = edge_factor << scale
     chunks = -(-rows // CHUNK_ROWS)
     entropy = seed % 2**64
-    top_left, top, not_bottom_right = (np.uint32(end * 2**32) for end in accumulate(QUADRANT_CHANCES))
+    top_left, top, not_bottom_right = (np.uint32(end * 2**32) for end in accumulate(QUADRANT_PROBABILITIES))
     keys = [int(key) for key in np.random.PCG64([entropy, 0]).random_raw(3)]
 
     # The task code is nested so that it is pickled by value, and executors need not have this package.

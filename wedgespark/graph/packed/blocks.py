@@ -16,7 +16,7 @@ from wedgespark.graph.packed.hub_order import ABOVE, FROM_LEVEL, Hubs, heights, 
 from wedgespark.graph.packed.messages import Arrays, joined, narrowed
 
 LARGEST_CODE = (1 << 31) - 1
-"""An edge is sorted as one word: a code of 31 bits for each end, and two bits of link."""
+"""An edge is sorted as one word: a code of 31 bits for each endpoint, and two bits of link."""
 
 TWO = np.uint64(2)
 REVERSED = np.array([0, IN, OUT, MUTUAL], np.uint8)
@@ -24,25 +24,25 @@ REVERSED = np.array([0, IN, OUT, MUTUAL], np.uint8)
 
 class _Links(TypedDict, total=False):
     link: Array
-    """Each edge's link as its left end sees it. Without it, all are mutual."""
+    """Each edge's link as its left endpoint sees it. Without it, all are mutual."""
 
 
 class Block(_Links):
-    """A sparse matrix in row order, so that only building it depends on how wide the ids are."""
+    """A sparse matrix in CSR form, with row lengths for offsets, so that wide ids cost it little."""
 
     left: Array
     right: Array
     """The sorted ids of its rows, and of its columns."""
-    runs: Array
+    row_lengths: Array
     """How many edges each row has."""
-    column_runs: Array
-    """And each column."""
-    partner: Array
+    column_lengths: Array
+    """How many edges each column has."""
+    column_indices: Array
     """Each edge's column."""
-    loners: Array
-    """The ends of self-loops."""
+    self_loop_vertices: Array
+    """The endpoints of self-loops."""
     row_counts: Array
-    """The input's whole rows, its loops, and its rows with a null."""
+    """The input's rows with both ids, its loops, and its rows with a null."""
 
 
 class NeighborQuestion(QuotaQuestion, Hubs):
@@ -57,26 +57,28 @@ class LinkQuestion(TypedDict):
 
 
 class Side(NamedTuple):
-    """The left or right ends of a block's edges."""
+    """The left or right endpoints of a block's edges."""
 
     ids: Array
     codes: Array
-    """For each edge, its end's position in `ids`."""
+    """For each edge, its endpoint's position in `ids`."""
     links: Array
 
 
 def _links(block: Block) -> Array:
-    return block["link"] if "link" in block else np.broadcast_to(np.uint8(MUTUAL), len(block["partner"]))
+    return (
+        block["link"] if "link" in block else np.broadcast_to(np.uint8(MUTUAL), len(block["column_indices"]))
+    )
 
 
 def sides(block: Block) -> tuple[Side, Side]:
     links = _links(block)
-    rows = np.repeat(np.arange(len(block["left"])), block["runs"])
+    rows = np.repeat(np.arange(len(block["left"])), block["row_lengths"])
     return (
         Side(block["left"].astype(np.int64), rows, links),
         Side(
             block["right"].astype(np.int64),
-            block["partner"].astype(np.int64),
+            block["column_indices"].astype(np.int64),
             REVERSED[links] if "link" in block else links,
         ),
     )
@@ -86,7 +88,7 @@ def build_block(pieces: Sequence[Arrays]) -> Block:
     """From pieces of rows, with `left`, `right` and perhaps `link`.
 
     A sort by column drops the repeats and numbers the columns, and a sort by row makes the matrix. Where a
-    block has nearly as many vertices as edges, that is twice as fast as looking each end's number up.
+    block has nearly as many vertices as edges, that is twice as fast as looking each endpoint's number up.
     """
     left, right, links = (joined(pieces, name) for name in ("left", "right", "link"))
     is_loop = left == right
@@ -106,26 +108,26 @@ def build_block(pieces: Sequence[Arrays]) -> Block:
         words = words[bounds[:-1]] | words[bounds[1:] - 1]
     elif not (is_new := run_flags(words)).all():
         words = words[is_new]
-    columns, column_runs, starts = _runs(words)
+    columns, column_lengths, starts = _row_lengths(words)
     before = -1
     for part in slices(len(words)):
         column = np.cumsum(starts[part]) + before
         before = column[-1]
         words[part] = _words(words[part] >> TWO & np.uint64(LARGEST_CODE), column, words[part] & np.uint64(3))
     words.sort()
-    row_codes, runs, _ = _runs(words)
-    partner = words.astype(np.uint32)
+    row_codes, row_lengths, _ = _row_lengths(words)
+    column_indices = words.astype(np.uint32)
     block: Block = {
         "left": narrowed(left_ids(row_codes)),
         "right": narrowed(right_ids(columns)),
-        "runs": runs,
-        "column_runs": column_runs,
-        "partner": narrowed(partner >> 2),
-        "loners": narrowed(np.unique(loops)),
+        "row_lengths": row_lengths,
+        "column_lengths": column_lengths,
+        "column_indices": narrowed(column_indices >> 2),
+        "self_loop_vertices": narrowed(np.unique(loops)),
         "row_counts": np.array([rows, len(loops), joined(pieces, "null_rows").sum()]),
     }
     if directed:
-        block["link"] = narrowed(partner & 3)
+        block["link"] = narrowed(column_indices & 3)
     return block
 
 
@@ -138,7 +140,7 @@ def _words(first: Array, second: Array, links: Any) -> Array:
     return words
 
 
-def _runs(words: Array) -> tuple[Array, Array, Array]:
+def _row_lengths(words: Array) -> tuple[Array, Array, Array]:
     """Of sorted words: each distinct first code, how many have it, and where its run starts."""
     firsts = np.empty(len(words), np.uint32)
     for part in slices(len(words)):
@@ -149,7 +151,7 @@ def _runs(words: Array) -> tuple[Array, Array, Array]:
 
 
 def _codes(ids: Array) -> tuple[Array, Callable[[Array], Array]]:
-    """Small whole numbers in the order of the ids, and the way back."""
+    """Small integers in the order of the ids, and the way back."""
     low, high = (int(ids.min()), int(ids.max())) if len(ids) else (0, 0)
     if low >= 0 and high <= LARGEST_CODE:
         return ids, lambda codes: codes
@@ -160,7 +162,7 @@ def _codes(ids: Array) -> tuple[Array, Callable[[Array], Array]]:
 
 
 def partial_degrees(block: Block, kinds: Sequence[int]) -> Iterator[Arrays]:
-    """What the block adds to the degrees of its left ends, its right ends, and the ends of its loops."""
+    """What the block adds to the degrees of its rows, its columns, and its vertices with a self-loop."""
     if "link" in block:
         for side in sides(block):
             degrees = (np.bincount(side.codes[side.links == kind], minlength=len(side.ids)) for kind in kinds)
@@ -168,21 +170,21 @@ def partial_degrees(block: Block, kinds: Sequence[int]) -> Iterator[Arrays]:
                 f"degree{kind}": narrowed(each) for kind, each in zip(kinds, degrees, strict=True)
             }
     else:
-        yield {"id": block["left"], f"degree{MUTUAL}": block["runs"]}
-        yield {"id": block["right"], f"degree{MUTUAL}": block["column_runs"]}
-    yield {"id": block["loners"]}
+        yield {"id": block["left"], f"degree{MUTUAL}": block["row_lengths"]}
+        yield {"id": block["right"], f"degree{MUTUAL}": block["column_lengths"]}
+    yield {"id": block["self_loop_vertices"]}
 
 
 def upward_degrees(block: Block, left_hubs: Hubs, right_hubs: Hubs) -> Iterator[Arrays]:
-    """What the block adds to each end's number of neighbors above it."""
-    partner, runs = block["partner"], block["runs"]
-    if len(partner):
-        left = np.repeat(heights(block["left"], left_hubs), runs)
-        right = heights(block["right"], right_hubs).take(partner)
-        starts = np.cumsum(runs, dtype=np.int64) - runs
+    """What the block adds to each endpoint's number of neighbors above it."""
+    column_indices, row_lengths = block["column_indices"], block["row_lengths"]
+    if len(column_indices):
+        left = np.repeat(heights(block["left"], left_hubs), row_lengths)
+        right = heights(block["right"], right_hubs).take(column_indices)
+        starts = np.cumsum(row_lengths, dtype=np.int64) - row_lengths
         for ids, counts in (
             (block["left"], np.add.reduceat(left < right, starts, dtype=np.int32)),
-            (block["right"], np.bincount(partner[left > right], minlength=len(block["right"]))),
+            (block["right"], np.bincount(column_indices[left > right], minlength=len(block["right"]))),
         ):
             some = np.flatnonzero(counts)
             yield {"id": ids[some], f"degree{MUTUAL}": narrowed(counts[some])}
@@ -192,7 +194,7 @@ def neighbor_candidates(
     block: Block, left_centers: NeighborQuestion, right_centers: NeighborQuestion
 ) -> Iterator[Candidates]:
     """The neighbors whose hash passes their center's limit. A center's `start` is its own hash."""
-    ends, links = np.cumsum(block["runs"], dtype=np.int64), _links(block)
+    ends, links = np.cumsum(block["row_lengths"], dtype=np.int64), _links(block)
     for centers, others, is_left in (
         (left_centers, right_centers, True),
         (right_centers, left_centers, False),
@@ -207,7 +209,7 @@ def neighbor_candidates(
                     edges, place = edges[is_kind], place[is_kind]
                 center = asked[found[place]]
                 far = (
-                    block["right"][block["partner"][edges]]
+                    block["right"][block["column_indices"][edges]]
                     if is_left
                     else block["left"][np.searchsorted(ends, edges, side="right")]
                 )
@@ -222,7 +224,7 @@ def neighbor_candidates(
 
 def _row_edges(block: Block, ends: Array, rows: Array) -> Iterator[tuple[Array, Array]]:
     """The edges of these rows, and for each its row's position among them."""
-    lengths = block["runs"][rows].astype(np.int64)
+    lengths = block["row_lengths"][rows].astype(np.int64)
     place = np.repeat(np.arange(len(rows)), lengths)
     shift = ends[rows] - np.cumsum(lengths)
     for part in slices(len(place)):
@@ -233,23 +235,23 @@ def _column_edges(block: Block, columns: Array) -> Iterator[tuple[Array, Array]]
     """Likewise for columns. The flags take a quarter of the room of the positions, and stay in the cache."""
     is_wanted, place_of = np.zeros(len(block["right"]), bool), np.empty(len(block["right"]), np.int32)
     is_wanted[columns], place_of[columns] = True, np.arange(len(columns))
-    for part in slices(len(block["partner"]), 4 * SLICE):
-        edges = np.flatnonzero(is_wanted.take(block["partner"][part])) + part.start
-        yield edges, place_of[block["partner"][edges]]
+    for part in slices(len(block["column_indices"]), 4 * SLICE):
+        edges = np.flatnonzero(is_wanted.take(block["column_indices"][part])) + part.start
+        yield edges, place_of[block["column_indices"][edges]]
 
 
 def find_links(block: Block, pairs: LinkQuestion) -> Arrays:
     """The `owner` and `link` of each pair that is an edge."""
     has_row, rows = find(block["left"], pairs["left"])
     has_column, columns = find(block["right"], pairs["right"][has_row])
-    rows, partner = rows[has_column], block["partner"]
-    stop = np.cumsum(block["runs"], dtype=np.int64)[rows]
+    rows, column_indices = rows[has_column], block["column_indices"]
+    stop = np.cumsum(block["row_lengths"], dtype=np.int64)[rows]
     # A binary search in each row's sorted columns, all at once, for the last that is not too high.
-    length = block["runs"][rows].astype(np.int64)
+    length = block["row_lengths"][rows].astype(np.int64)
     edges = stop - length
     while length.max(initial=0) > 1:
         half = length >> 1
-        edges += half * (partner[edges + half] <= columns)
+        edges += half * (column_indices[edges + half] <= columns)
         length -= half
-    is_edge = partner[edges] == columns
+    is_edge = column_indices[edges] == columns
     return {"owner": pairs["owner"][has_row[has_column[is_edge]]], "link": _links(block)[edges[is_edge]]}

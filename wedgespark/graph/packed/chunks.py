@@ -28,7 +28,7 @@ class Chunk(NamedTuple):
 
 
 def chunks(batches: Iterable[pa.RecordBatch]) -> Iterator[Chunk]:
-    """The batches' first columns hold ids, which are whole numbers or strings."""
+    """The batches' first columns hold ids, which are integers or strings."""
     waiting: list[list[Any]] = []
     rows = text_bytes = 0
     for batch in batches:

@@ -1,4 +1,4 @@
-"""Blocks whose ends know their degrees. Runs in tasks."""
+"""Blocks whose endpoints know their degrees. Runs in tasks."""
 
 from __future__ import annotations
 
@@ -41,8 +41,8 @@ def send_to_blocks(shard: int, arrays: Arrays, grid: Grid) -> Iterator[Message]:
 
 
 def with_degrees(parts: Sequence[Arrays]) -> Iterator[RankedBlock]:
-    """The block among `parts`, if it has rows, with what the shards say of its left and right ends."""
-    for block in (part for part in parts if "partner" in part):
+    """The block among `parts`, if it has rows, with what the shards say of its left and right endpoints."""
+    for block in (part for part in parts if "column_indices" in part):
         ranked: Any = dict(block)
         for side in ("left", "right"):
             degree, names, owners = np.zeros(len(block[side]), np.int64), [], []
@@ -63,15 +63,15 @@ def thinned(block: RankedBlock, start: int, limit: int) -> RankedBlock:
     if limit == LARGEST_HASH:
         return block
     left, right = sides(block)
-    ends = left.ids[left.codes], right.ids[right.codes]
-    kept = xxhash64(np.minimum(*ends), np.maximum(*ends), start=start) <= limit
-    rows, runs = np.unique(left.codes[kept], return_counts=True)
-    columns, partner = number(right.codes[kept])
+    endpoints = left.ids[left.codes], right.ids[right.codes]
+    kept = xxhash64(np.minimum(*endpoints), np.maximum(*endpoints), start=start) <= limit
+    rows, row_lengths = np.unique(left.codes[kept], return_counts=True)
+    columns, column_indices = number(right.codes[kept])
     return {
         **block,
-        "runs": narrowed(runs),
-        "partner": narrowed(partner),
-        "column_runs": narrowed(np.bincount(partner)),
+        "row_lengths": narrowed(row_lengths),
+        "column_indices": narrowed(column_indices),
+        "column_lengths": narrowed(np.bincount(column_indices)),
         "left": block["left"][rows],
         "left_degree": block["left_degree"][rows],
         "right": block["right"][columns],

@@ -139,7 +139,7 @@ def joined(parts: Sequence[Arrays], name: str) -> Array:
 
 
 def narrowed(values: Array) -> Array:
-    """The same whole numbers in the smallest type that holds them."""
+    """The same integers in the smallest type that holds them."""
     low, high = values.min(initial=0), values.max(initial=0)
     for kind in (np.uint8, np.uint16, np.int32, np.uint32):
         if np.iinfo(kind).min <= low and high <= np.iinfo(kind).max:

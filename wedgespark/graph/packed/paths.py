@@ -1,4 +1,4 @@
-"""A block whose edges know their arms, and so can be drawn as the middles of paths. Runs in tasks."""
+"""A block with the residual degrees of its edges, to draw them as the middles of paths. Runs in tasks."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from wedgespark.arrays import Array
 from wedgespark.arrays.hashing import xxhash64
 from wedgespark.arrays.sorting import SLICE, find, number, slices
-from wedgespark.graph.interface import ARMS
+from wedgespark.graph.interface import ROUNDED_DEGREES
 from wedgespark.graph.packed.blocks import Block
 from wedgespark.graph.packed.candidates import Candidates, candidates
 from wedgespark.graph.packed.degree_order import with_degrees
@@ -29,13 +29,13 @@ class _Centered(TypedDict, total=False):
 class PathBlock(_Centered):
     left: Array
     right: Array
-    runs: Array
-    partner: Array
-    left_arm: Array
-    right_arm: Array
+    row_lengths: Array
+    column_indices: Array
+    left_residual: Array
+    right_residual: Array
     """Of each vertex; or of each edge, where paths are centered."""
     rounded: Array
-    """Each edge's places in `ARMS`: a column for the left end, and one for the right."""
+    """Each edge's places in `ROUNDED_DEGREES`: a column for the left endpoint, and one for the right."""
 
 
 class LevelShard(TypedDict):
@@ -61,16 +61,18 @@ def plain_paths(parts: Sequence[Arrays]) -> Iterator[PathBlock]:
         left, right = (
             narrowed(degree.astype(np.int64) - 1) for degree in (block["left_degree"], block["right_degree"])
         )
-        rounded = np.repeat(_round(left), block["runs"]), _round(right)[block["partner"]]
+        rounded = np.repeat(_round(left), block["row_lengths"]), _round(right)[block["column_indices"]]
         yield _path_block(block, left, right, rounded)
 
 
 def count_levels(block: Block, left_hubs: Hubs, right_hubs: Hubs) -> Iterator[Arrays]:
-    """For each end and each level, how many such neighbors the block gives it."""
+    """For each endpoint and each level, how many such neighbors the block gives it."""
     own = levels(block["left"], left_hubs), levels(block["right"], right_hubs)
-    ends = _rows(block), block["partner"].astype(np.int64)
+    endpoints = _rows(block), block["column_indices"].astype(np.int64)
     for side, ids in enumerate((block["left"], block["right"])):
-        keys, counts = np.unique(ends[side] << LEVEL_BITS | own[1 - side][ends[1 - side]], return_counts=True)
+        keys, counts = np.unique(
+            endpoints[side] << LEVEL_BITS | own[1 - side][endpoints[1 - side]], return_counts=True
+        )
         near, level = np.divmod(keys, 1 << LEVEL_BITS)
         yield {"id": ids[near], "own": own[side][near], "level": narrowed(level), "count": narrowed(counts)}
 
@@ -81,21 +83,26 @@ def build_level_shard(tallies: Sequence[Arrays]) -> LevelShard:
     own[codes] = joined(tallies, "own")
     keys, codes = number(codes << LEVEL_BITS | joined(tallies, "level"))
     before = np.append(0, np.cumsum(np.bincount(codes, joined(tallies, "count")).astype(np.int64)))
-    ends = np.searchsorted(keys, (keys >> LEVEL_BITS) + 1 << LEVEL_BITS)
-    return {"id": ids, "level": own, "key": narrowed(keys), "at_least": narrowed(before[ends] - before[:-1])}
+    endpoints = np.searchsorted(keys, (keys >> LEVEL_BITS) + 1 << LEVEL_BITS)
+    return {
+        "id": ids,
+        "level": own,
+        "key": narrowed(keys),
+        "at_least": narrowed(before[endpoints] - before[:-1]),
+    }
 
 
 def centered_paths(parts: Sequence[Any]) -> Iterator[PathBlock]:
     """From a block and the level shards of its stripes."""
     shards = [part for part in parts if "at_least" in part]
-    for block in (part for part in parts if "partner" in part):
-        rows, columns = narrowed(_rows(block)), block["partner"]
+    for block in (part for part in parts if "column_indices" in part):
+        rows, columns = narrowed(_rows(block)), block["column_indices"]
         left, right = _look_up(block["left"], shards), _look_up(block["right"], shards)
-        arms = (
-            _arms(left, rows, right.level[columns], shards),
-            _arms(right, columns, left.level[rows], shards),
+        residuals = (
+            _residuals(left, rows, right.level[columns], shards),
+            _residuals(right, columns, left.level[rows], shards),
         )
-        paths = _path_block(block, *arms, [_round(arm) for arm in arms])
+        paths = _path_block(block, *residuals, [_round(residual) for residual in residuals])
         yield {**paths, "left_level": left.level, "right_level": right.level}
 
 
@@ -107,48 +114,50 @@ def _look_up(ids: Array, shards: Sequence[LevelShard]) -> _Found:
     return found
 
 
-def _arms(near: _Found, ends: Array, far_level: Array, shards: Sequence[LevelShard]) -> Array:
-    """For each edge, its near end's other neighbors that have at least its far end's level."""
-    arms, shard_of = np.zeros(len(ends), np.int64), near.shard[ends]
+def _residuals(near: _Found, endpoints: Array, far_level: Array, shards: Sequence[LevelShard]) -> Array:
+    """For each edge, its near endpoint's other neighbors that have at least its far endpoint's level."""
+    residuals, shard_of = np.zeros(len(endpoints), np.int64), near.shard[endpoints]
     for index, shard in enumerate(shards):
         edges = np.flatnonzero(shard_of == index)
-        keys = near.place[ends[edges]].astype(np.int64) << LEVEL_BITS | far_level[edges]
-        arms[edges] = shard["at_least"][np.searchsorted(shard["key"], keys.astype(shard["key"].dtype))]
-    arms -= 1
-    return narrowed(arms)
+        keys = near.place[endpoints[edges]].astype(np.int64) << LEVEL_BITS | far_level[edges]
+        residuals[edges] = shard["at_least"][np.searchsorted(shard["key"], keys.astype(shard["key"].dtype))]
+    residuals -= 1
+    return narrowed(residuals)
 
 
 def count_edge_classes(block: PathBlock) -> Iterator[Histogram]:
     counts = np.bincount(_classes(block["rounded"]))
     present = np.flatnonzero(counts[256:]) + 256
-    traits = np.column_stack([0 * present, ARMS[present >> 8], ARMS[present & 255]])
+    traits = np.column_stack([0 * present, ROUNDED_DEGREES[present >> 8], ROUNDED_DEGREES[present & 255]])
     yield {"traits": traits, "vertices": counts[present]}
 
 
 def edge_candidates(block: PathBlock, classes: CenterQuestion) -> Iterator[Candidates]:
     """The edges whose hash passes their class's limit."""
     asked_at = np.full(1 << 16, -1, np.int32)
-    asked_at[_classes(np.searchsorted(ARMS, classes["traits"][:, 1:]))] = np.arange(len(classes["owner"]))
+    asked_at[_classes(np.searchsorted(ROUNDED_DEGREES, classes["traits"][:, 1:]))] = np.arange(
+        len(classes["owner"])
+    )
     rows, left, right = _rows(block), block["left"].astype(np.int64), block["right"].astype(np.int64)
     passed, hashes = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
     for part in slices(len(rows), 2 * SLICE):
         question = asked_at[_classes(block["rounded"][part])]
-        first, second = left[rows[part]], right[block["partner"][part]]
+        first, second = left[rows[part]], right[block["column_indices"][part]]
         hashed = xxhash64(np.minimum(first, second), np.maximum(first, second), start=classes["start"])
         some = np.flatnonzero((hashed <= classes["limit"][question]) & (question >= 0))
         passed.append(some + part.start)
         hashes.append(hashed[some])
     edges = np.concatenate(passed)
-    row, column, rounded = rows[edges], block["partner"][edges], block["rounded"][edges]
+    row, column, rounded = rows[edges], block["column_indices"][edges], block["rounded"][edges]
     if "left_level" in block:
         more = [
-            block["left_arm"][edges],
-            block["right_arm"][edges],
+            block["left_residual"][edges],
+            block["right_residual"][edges],
             block["left_level"][row],
             block["right_level"][column],
         ]
     else:
-        more = [block["left_arm"][row], block["right_arm"][column], 0 * row, 0 * row]
+        more = [block["left_residual"][row], block["right_residual"][column], 0 * row, 0 * row]
     found = np.column_stack([left[row], right[column], *more])
     is_reversed = np.where(
         rounded[:, 0] == rounded[:, 1], found[:, 0] > found[:, 1], rounded[:, 0] > rounded[:, 1]
@@ -157,24 +166,26 @@ def edge_candidates(block: PathBlock, classes: CenterQuestion) -> Iterator[Candi
     yield candidates(classes, asked_at[_classes(rounded)], found, np.concatenate(hashes))
 
 
-def _path_block(block: Block, left_arm: Array, right_arm: Array, rounded: Sequence[Array]) -> PathBlock:
+def _path_block(
+    block: Block, left_residual: Array, right_residual: Array, rounded: Sequence[Array]
+) -> PathBlock:
     return {
         "left": block["left"],
         "right": block["right"],
-        "runs": block["runs"],
-        "partner": block["partner"],
-        "left_arm": left_arm,
-        "right_arm": right_arm,
+        "row_lengths": block["row_lengths"],
+        "column_indices": block["column_indices"],
+        "left_residual": left_residual,
+        "right_residual": right_residual,
         "rounded": np.column_stack(rounded),
     }
 
 
 def _rows(block: Block | PathBlock) -> Array:
-    return np.repeat(np.arange(len(block["left"])), block["runs"])
+    return np.repeat(np.arange(len(block["left"])), block["row_lengths"])
 
 
-def _round(arms: Array) -> Array:
-    return np.searchsorted(ARMS, arms).astype(np.uint8)
+def _round(residuals: Array) -> Array:
+    return np.searchsorted(ROUNDED_DEGREES, residuals).astype(np.uint8)
 
 
 def _classes(rounded: Array) -> Array:

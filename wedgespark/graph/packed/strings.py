@@ -1,4 +1,4 @@
-"""String ids in an engine of whole numbers. Runs in tasks.
+"""String ids in an engine of integers. Runs in tasks.
 
 Each id gets a 64-bit key. A chunk sends its distinct ids once, beside its edges. They travel on with the
 degrees, so that two ids with one key meet in a shard, and the driver hears of it with the histogram.

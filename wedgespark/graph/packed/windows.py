@@ -15,7 +15,7 @@ from wedgespark.limits import MAX_WINDOWS
 
 def with_window(batch: pa.RecordBatch, windows: Windows) -> pa.RecordBatch:
     """`src` and `dst`, and if there are windows each row's, which is 0 without a time."""
-    columns = {end: batch[end] for end in ("src", "dst")}
+    columns = {endpoint: batch[endpoint] for endpoint in ("src", "dst")}
     if windows.rows:
         lengths = _lengths(batch, windows.length)
         columns["window"] = np.where(lengths == NO_TIME, 0, windows.number(lengths))

@@ -29,7 +29,7 @@ from wedgespark.graph.interface import (
 from wedgespark.graph.keys import key, long_hash
 from wedgespark.graph.sql import tables
 from wedgespark.graph.sql.enumeration import SqlEnumeration, thinned
-from wedgespark.graph.sql.paths import EDGE_ROW, path_table, with_level
+from wedgespark.graph.sql.paths import EDGE_CLASS, EDGE_ROW, path_table, with_level
 from wedgespark.reading.edge_table import EdgeTable
 from wedgespark.spark.versions import core_count, to_frame, to_matrix, to_table
 from wedgespark.spark.workspace import Workspace
@@ -56,7 +56,7 @@ class SqlGraph:
         self._edges = pairs.where(F.col("a") != F.col("b"))
         self._vertices = workspace.keep(tables.vertex_table(pairs, kinds, labels).coalesce(partitions))
         self._members = {View.PLAIN: self._vertices}
-        self._arcs = {View.PLAIN: tables.from_both_ends(self._edges)}
+        self._arcs = {View.PLAIN: tables.from_both_endpoints(self._edges)}
         self._traits = tables.trait_columns(kinds)
         histogram = to_matrix(self._vertices.groupBy(*self._traits).count())
         self.histogram = DegreeHistogram.of(kinds, histogram[:, :-1], histogram[:, -1])
@@ -76,21 +76,21 @@ class SqlGraph:
 
     def centers(self, classes: DegreeHistogram, quotas: Quotas, salt: Salt) -> Picks:
         order = long_hash(*salt, F.col("salt"), self._key("id"))
-        return self._first(self._of_classes(classes, quotas), ["id"], order)
+        return self._first(self._of_classes(classes, self._traits, quotas), ["id"], order)
 
     def edges(self, classes: DegreeHistogram, quotas: Quotas, salt: Salt) -> Picks:
         keys = self._key("u"), self._key("v")
         order = long_hash(*salt, F.col("salt"), F.least(*keys), F.greatest(*keys))
-        return self._first(self._of_classes(classes, quotas), EDGE_ROW, order)
+        return self._first(self._of_classes(classes, EDGE_CLASS, quotas), EDGE_ROW, order)
 
-    def _of_classes(self, classes: DegreeHistogram, quotas: Quotas) -> DataFrame:
-        traits = dict(zip(self._traits, classes.traits.T, strict=True))
+    def _of_classes(self, classes: DegreeHistogram, columns: list[str], quotas: Quotas) -> DataFrame:
+        traits = dict(zip(columns, classes.traits.T, strict=True))
         wanted = self._broadcast(view=classes.view, **traits, **quotas._asdict())
         members = {
             view: each.withColumn("salt", class_salt(F.col("window"), view))
             for view, each in self._members.items()
         }
-        return _in_views(members, classes.view).join(wanted, ["view", *self._traits], "inner")
+        return _in_views(members, classes.view).join(wanted, ["view", *columns], "inner")
 
     def neighbors(self, sets: Neighborhoods, quotas: Quotas, salt: Salt) -> Picks:
         wanted = self._broadcast(**sets._asdict(), salt=sets.salt, **quotas._asdict())
@@ -120,17 +120,18 @@ class SqlGraph:
         return xxhash64_of_strings(pa.array(ids, pa.string())) if self._is_string else ids
 
     def with_paths(self, view: View) -> SqlGraph:
-        return self._with(view, path_table(self._edges, self._hubs(), view, self._is_string))
+        return self._with(view, path_table(self._edges, self._hubs(), view, self._is_string), EDGE_CLASS)
 
     def with_hinges(self) -> SqlGraph:
         arcs = tables.hinge_arcs(self._edges, self._hubs(), self._is_string)
-        hinged = self._with(View.HINGES, tables.hinge_table(arcs))
+        hinged = self._with(View.HINGES, tables.hinge_table(arcs), self._traits)
         hinged._arcs = self._arcs | {View.HINGES: arcs}
         return hinged
 
-    def _with(self, view: View, members: DataFrame) -> SqlGraph:
+    def _with(self, view: View, members: DataFrame, columns: list[str]) -> SqlGraph:
+        """With a further view, whose `members` have their class in these `columns`."""
         graph, kept = copy(self), self._workspace.keep(members.coalesce(self._partitions))
-        histogram = to_matrix(kept.groupBy(*self._traits).count())
+        histogram = to_matrix(kept.groupBy(*columns).count())
         graph._members = self._members | {view: kept}
         graph.histogram = self.histogram.followed_by(view, histogram[:, :-1], histogram[:, -1])
         return graph

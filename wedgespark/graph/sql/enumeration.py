@@ -26,7 +26,7 @@ def thinned(arcs: DataFrame, trials: Sequence[Thinning], is_string: bool) -> Dat
     keys = key("a", is_string), key("b", is_string)
     seed, limit = F.col("thinning")[0], F.col("thinning")[1]
 
-    def end(low: str, high: str) -> Column:
+    def endpoint(low: str, high: str) -> Column:
         return F.when(F.col("link") == OUT, F.col(low)).otherwise(F.col(high))
 
     return (
@@ -34,8 +34,8 @@ def thinned(arcs: DataFrame, trials: Sequence[Thinning], is_string: bool) -> Dat
         .where(long_hash(seed, THINNING_ROUND, F.least(*keys), F.greatest(*keys)) <= limit)
         .select(
             "trial",
-            end("a", "b").alias("low"),
-            end("b", "a").alias("high"),
+            endpoint("a", "b").alias("low"),
+            endpoint("b", "a").alias("high"),
             F.least("a_degree", "b_degree").alias("low_degree"),
             F.greatest("a_degree", "b_degree").alias("high_degree"),
         )

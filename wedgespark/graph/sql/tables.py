@@ -62,8 +62,8 @@ def _windows_of_row(windows: Windows) -> Column:
     return F.explode(F.when(own.isNull(), whole).otherwise(F.concat(whole, timed)))
 
 
-def from_both_ends(pairs: DataFrame) -> DataFrame:
-    """Each pair as both of its ends see it: `window`, `id`, `neighbor`, `link`."""
+def from_both_endpoints(pairs: DataFrame) -> DataFrame:
+    """Each pair as both of its endpoints see it: `window`, `id`, `neighbor`, `link`."""
     link = F.col("link")
     back = F.when(link == MUTUAL, MUTUAL).otherwise(OUT + IN - link)
     views = F.array(
@@ -74,16 +74,16 @@ def from_both_ends(pairs: DataFrame) -> DataFrame:
 
 
 def vertex_table(pairs: DataFrame, kinds: tuple[int, ...], labels: DataFrame | None) -> DataFrame:
-    ends = from_both_ends(pairs.where(F.col("a").isNotNull())).select(
+    endpoints = from_both_endpoints(pairs.where(F.col("a").isNotNull())).select(
         "window",
         "id",
         F.lit(0).alias("label"),
         F.when(F.col("id") != F.col("neighbor"), F.col("link")).alias("link"),
     )
     if labels is not None:
-        ends = ends.unionByName(labels.withColumn("window", F.lit(0)), allowMissingColumns=True)
+        endpoints = endpoints.unionByName(labels.withColumn("window", F.lit(0)), allowMissingColumns=True)
     counts = [F.count_if(F.col("link") == kind).alias(NEIGHBOR_COLUMNS[kind]) for kind in kinds]
-    return ends.groupBy("window", "id").agg(F.max("label").alias("label"), *counts)
+    return endpoints.groupBy("window", "id").agg(F.max("label").alias("label"), *counts)
 
 
 def degree_table(vertices: DataFrame) -> DataFrame:
@@ -94,20 +94,21 @@ def degree_table(vertices: DataFrame) -> DataFrame:
 def upward_arcs(edges: DataFrame, degrees: DataFrame, is_string: bool) -> DataFrame:
     """Window 0's edges with `a_degree`, `b_degree`, and a `link` that points up the degree order."""
     arcs = edges.where(F.col("window") == 0)
-    for end in "ab":
-        arcs = arcs.join(degrees.toDF(end, f"{end}_degree"), end, "inner")
+    for endpoint in "ab":
+        arcs = arcs.join(degrees.toDF(endpoint, f"{endpoint}_degree"), endpoint, "inner")
     a_rank, b_rank = (
-        F.struct(F.col(f"{end}_degree").alias("degree"), key(end, is_string).alias("key")) for end in "ab"
+        F.struct(F.col(f"{endpoint}_degree").alias("degree"), key(endpoint, is_string).alias("key"))
+        for endpoint in "ab"
     )
     return arcs.withColumn("link", F.when(a_rank <= b_rank, OUT).otherwise(IN))
 
 
 def hinge_arcs(edges: DataFrame, hubs: DataFrame, is_string: bool) -> DataFrame:
-    """`View.HINGES`, in the columns of `from_both_ends`. `hubs` has `id` and `degree`."""
+    """`View.HINGES`, in the columns of `from_both_endpoints`. `hubs` has `id` and `degree`."""
     arcs, heights = edges.where(F.col("window") == 0), []
-    for end in "ab":
-        arcs = arcs.join(F.broadcast(hubs.toDF(end, f"{end}_degree")), end, "left")
-        degree, own = F.col(f"{end}_degree"), key(end, is_string)
+    for endpoint in "ab":
+        arcs = arcs.join(F.broadcast(hubs.toDF(endpoint, f"{endpoint}_degree")), endpoint, "left")
+        degree, own = F.col(f"{endpoint}_degree"), key(endpoint, is_string)
         within = F.when(degree.isNull(), F.shiftright(long_hash(own), 2)).otherwise(own)
         heights.append(F.struct(F.coalesce(degree, F.lit(0)).alias("degree"), within.alias("within")))
     a, b, is_upward = F.col("a"), F.col("b"), heights[0] < heights[1]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from wedgespark.graph.histogram import View
-from wedgespark.measures.motifs.counts import whole_count
+from wedgespark.measures.motifs.counts import integer_count
 from wedgespark.measures.search import Rule, Search
 from wedgespark.results import Measure
 from wedgespark.sampling.population import Population
@@ -18,4 +18,4 @@ class Cliques:
         )
 
     def count(self) -> Measure:
-        return whole_count(self.search.share(), self.search.population.total)
+        return integer_count(self.search.share(), self.search.population.total)

@@ -9,7 +9,7 @@ from wedgespark.measures.shares import as_count
 from wedgespark.results import Measure
 
 
-def whole_count(share: Measure, scale: int | Fraction) -> Measure:
+def integer_count(share: Measure, scale: int | Fraction) -> Measure:
     if share.exact:
         return as_count(share, scale)
     estimate, low, high = (Fraction(end or 0) * scale for end in (share.estimate, share.low, share.high))

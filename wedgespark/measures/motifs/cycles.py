@@ -1,4 +1,4 @@
-"""All 4-cycles, with chords or without: the paths whose ends are linked.
+"""All 4-cycles, with chords or without: the paths whose endpoints are linked.
 
 A cycle is four plain paths. It is one *centered* path a, u, v, b, in which a stands above v and b above u in
 degree order. Where hubs make most plain paths and close few, far more of the centered ones are closed.
@@ -13,7 +13,7 @@ import numpy as np
 
 from wedgespark.arrays import Array
 from wedgespark.graph.histogram import View
-from wedgespark.measures.motifs.counts import whole_count
+from wedgespark.measures.motifs.counts import integer_count
 from wedgespark.measures.search import Rule, Search
 from wedgespark.results import Measure
 from wedgespark.sampling.population import Checked, Population
@@ -38,14 +38,14 @@ class FourCycles:
 
         classes = sampler.graph.histogram.layer(view=View.CENTERED_PATHS if is_centered else View.PATHS)
         paths = Population(classes, 0, shape=Path(with_chords=False))
-        paths = replace(paths, score=is_centered_cycle, needs_ends=True) if is_centered else paths
+        paths = replace(paths, score=is_centered_cycle, needs_endpoints=True) if is_centered else paths
         self.search, self._scale = (
             Search(sampler, paths, rule),
             Fraction(paths.total, 1 if is_centered else 4),
         )
 
     def count(self, part_of_delta: float = 1) -> Measure:
-        return whole_count(self.search.share(part_of_delta), self._scale)
+        return integer_count(self.search.share(part_of_delta), self._scale)
 
 
 def path_closure(cycles: Measure, paths: Measure) -> Measure:
@@ -54,6 +54,6 @@ def path_closure(cycles: Measure, paths: Measure) -> Measure:
         return Measure.known(
             4 * (cycles.estimate or 0) / paths.estimate if paths.estimate else None, paths.samples
         )
-    ends = (cycles.estimate, paths.estimate), (cycles.low, paths.high), (cycles.high, paths.low)
-    estimate, low, high = (min(1.0, 4 * (above or 0) / max(below or 0, 1)) for above, below in ends)
+    endpoints = (cycles.estimate, paths.estimate), (cycles.low, paths.high), (cycles.high, paths.low)
+    estimate, low, high = (min(1.0, 4 * (above or 0) / max(below or 0, 1)) for above, below in endpoints)
     return Measure(estimate, low, high, cycles.samples + paths.samples, exact=False)

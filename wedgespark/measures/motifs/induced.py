@@ -8,12 +8,12 @@ import numpy as np
 
 from wedgespark.arrays import Array
 from wedgespark.graph.histogram import View
-from wedgespark.measures.motifs.counts import whole_count
+from wedgespark.measures.motifs.counts import integer_count
 from wedgespark.measures.shares import share_of
 from wedgespark.results import Measure
 from wedgespark.sampling.population import Checked, Population
 from wedgespark.sampling.sampler import Sampler
-from wedgespark.sampling.shapes import ENDS_LINKED, FIRST_CHORD, SECOND_CHORD, WHOLE, Path
+from wedgespark.sampling.shapes import ENDPOINTS_LINKED, FIRST_CHORD, IS_PATH, SECOND_CHORD, Path
 from wedgespark.statistics.intervals import bounded_mean
 
 PATTERNS = ("star", "path", "tailed_triangle", "cycle", "chordal_cycle", "clique")
@@ -28,10 +28,10 @@ MISS = 0
 
 
 def pattern_of(paths: Checked) -> Array:
-    """A number in `PATTERNS`. Two chords make a chordal cycle even where the ends are not linked."""
+    """A number in `PATTERNS`. Two chords make a chordal cycle even where the endpoints are not linked."""
     chords = (paths.link & FIRST_CHORD > 0).astype(int) + (paths.link & SECOND_CHORD > 0)
-    is_cycle = paths.link & ENDS_LINKED > 0
-    return np.asarray(np.where(is_cycle, 3 + chords, np.array([1, 2, 4])[chords]) * (paths.link & WHOLE))
+    is_cycle = paths.link & ENDPOINTS_LINKED > 0
+    return np.asarray(np.where(is_cycle, 3 + chords, np.array([1, 2, 4])[chords]) * (paths.link & IS_PATH))
 
 
 class InducedPatterns:
@@ -54,7 +54,7 @@ class InducedPatterns:
         return self._weighed(CYCLES_IN, delta)
 
     def closing_rate(self) -> float:
-        """About what share of the draws had linked ends."""
+        """About what share of the draws had linked endpoints."""
         return 4 * (self.cycles(0.5).estimate or 0) / max(self._total, 1)
 
     def all_stars(self) -> int:
@@ -65,12 +65,12 @@ class InducedPatterns:
         """All stars, less those that lie in denser patterns."""
         inside, every = self._weighed(STARS_IN, delta), self.all_stars()
         estimate, low, high = (
-            max(0, every - (end or 0)) for end in (inside.estimate, inside.high, inside.low)
+            max(0, every - (endpoint or 0)) for endpoint in (inside.estimate, inside.high, inside.low)
         )
         return Measure(estimate, low, high, inside.samples, inside.exact)
 
     def _count(self, hits: Array, scale: int | Fraction, delta: float) -> Measure:
-        return whole_count(share_of(hits, delta, exact=self.is_exhaustive), scale)
+        return integer_count(share_of(hits, delta, exact=self.is_exhaustive), scale)
 
     def _weighed(self, subgraphs: tuple[int, ...], delta: float) -> Measure:
         """A path stands for its share of the subgraphs of its pattern."""
@@ -82,4 +82,4 @@ class InducedPatterns:
         if self.is_exhaustive:
             counts = np.bincount(scores, minlength=len(PATTERNS)).tolist()
             return Measure.known(int(sum(map(Fraction.__mul__, weights, counts))), len(scores))
-        return whole_count(bounded_mean(scores, list(map(float, weights)), delta), self._total)
+        return integer_count(bounded_mean(scores, list(map(float, weights)), delta), self._total)

@@ -68,7 +68,7 @@ def audit_counts(table: EdgeTable, counts: GraphCounts) -> Iterator[str]:
     """By the counts of the built graph."""
     if not counts.edges and not table.is_blank:
         remedy = (
-            "--where" if table.filtered_rows and not counts.rows_read else "the input, and --src and --dst"
+            "`where=`" if table.filtered_rows and not counts.rows_read else "the input, and `src=` and `dst=`"
         )
         yield (
             f"The input has no edges: of its {counts.rows_read:,} rows, {counts.self_loops:,} are "
@@ -77,8 +77,9 @@ def audit_counts(table: EdgeTable, counts: GraphCounts) -> Iterator[str]:
     elif counts.null_rows > MOST_DROPPED * counts.rows_read:
         yield (
             f"{counts.null_rows:,} of the {counts.rows_read:,} rows were dropped, as they lack an id or are "
-            "malformed. Check --src, --dst and --delimiter. If such rows are expected, leave them out with "
-            '--where, as in "COLUMN IS NOT NULL".'
+            "malformed. Check `src=`, `dst=` and `delimiter=`. If such rows are expected, leave them out "
+            "with "
+            '`where=`, as in "COLUMN IS NOT NULL".'
         )
 
 

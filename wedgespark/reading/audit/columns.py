@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
-import shlex
 from collections.abc import Iterator, Mapping
 from itertools import groupby
 
 from wedgespark.errors import InputError
-from wedgespark.reading.ends import names
-from wedgespark.reading.ends.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Preview
-from wedgespark.reading.ends.values import FEW, Form, Values, is_number
+from wedgespark.reading.endpoints import names
+from wedgespark.reading.endpoints.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Preview
+from wedgespark.reading.endpoints.values import FEW, Form, Values, is_number
 from wedgespark.reading.selection import Selection
 
 OFTEN_ZERO, OFTEN_ZERO_WEIGHT = 0.25, 0.05
@@ -33,32 +32,32 @@ def reversed_names(where: str, selection: Selection) -> Iterator[str]:
     if fit and src > dst and not (selection.are_named or fit.has_one_direction or is_triple):
         yield (
             f"{where}: edges are read as running from {preview.label(src)!r} to {preview.label(dst)!r}, "
-            f"against the order of the columns. Confirm that with {preview.flags(src, dst)}, or give "
-            f"{preview.flags(dst, src)}."
+            f"against the order of the columns. Confirm that with {preview.options_for(src, dst)}, or give "
+            f"{preview.options_for(dst, src)}."
         )
 
 
 def composite_ids(where: str, selection: Selection) -> Iterator[str]:
     """A second pair of columns, such as `from_bank` and `to_bank`, may tell equal ids apart."""
-    preview, ends = selection.preview, (selection.picked["src"], selection.picked["dst"])
+    preview, endpoints = selection.preview, (selection.picked["src"], selection.picked["dst"])
     unread = set(selection.unread)
     for fit in names.fits(preview.names) if not selection.are_named else ():
         if not {fit.src, fit.dst} <= unread or not all(
             preview.fields[at].holds_ids for at in (fit.src, fit.dst)
         ):
             continue
-        ids, others = ([Values(preview.cells(at)) for at in pair] for pair in (ends, (fit.src, fit.dst)))
+        ids, others = ([Values(preview.cells(at)) for at in pair] for pair in (endpoints, (fit.src, fit.dst)))
         if not fit.stem or not all(each.can_be_ids and not each.is_clock for each in others):
             continue
         seen: dict[str, str] = {}
         for id, other in zip(ids[0].cells + ids[1].cells, others[0].cells + others[1].cells, strict=True):
             if id is not None and other is not None and seen.setdefault(id, other) != other:
-                both = ((fit.src, ends[0]), (fit.dst, ends[1]))
+                both = ((fit.src, endpoints[0]), (fit.dst, endpoints[1]))
                 yield (
                     f"{where}: the id {id[:40]!r} comes with both {seen[id][:40]!r} and {other[:40]!r} in "
                     f"{preview.label(fit.src)!r} and {preview.label(fit.dst)!r}, and is read as one vertex. "
-                    f"If those belong to the id, give {preview.flags(*both)}. Otherwise confirm with "
-                    f"{preview.flags(*ends)}."
+                    f"If those belong to the id, give {preview.options_for(*both)}. Otherwise confirm with "
+                    f"{preview.options_for(*endpoints)}."
                 )
                 return
 
@@ -67,28 +66,28 @@ def guessed_endpoints(where: str, selection: Selection) -> Iterator[str]:
     fit = _fit(selection)
     if selection.are_named or not selection.unread or (fit and fit.is_certain):
         return
-    preview, ends = selection.preview, (selection.picked["src"], selection.picked["dst"])
-    src, dst = (Values(preview.cells(index)) for index in ends)
-    # The head of a sorted edge list has few ids at one end too, but those come in runs.
+    preview, endpoints = selection.preview, (selection.picked["src"], selection.picked["dst"])
+    src, dst = (Values(preview.cells(index)) for index in endpoints)
+    # The head of a sorted edge list has few ids at one endpoint too, but those come in runs.
     is_narrow = any(0 < len(each.distinct) < FEW and not each.comes_in_runs for each in (src, dst))
     distinct = len(src.distinct | dst.distinct)
     # In fewer rows, a small graph cannot be told from a column of categories.
     if len(preview.rows) >= 4 * FEW and (0 < distinct < FEW or (is_narrow and not fit)):
         doubt = (
-            f"{where}: columns {preview.label(ends[0])!r} and {preview.label(ends[1])!r} seem to be the "
-            f"endpoints, but hold only {len(src.distinct):,} and {len(dst.distinct):,} distinct values in "
-            "the first rows. Name the endpoints with --src and --dst, or confirm with "
-            f"{preview.flags(*ends)}."
+            f"{where}: columns {preview.label(endpoints[0])!r} and {preview.label(endpoints[1])!r} seem to "
+            f"be the endpoints, but hold only {len(src.distinct):,} and {len(dst.distinct):,} distinct "
+            "values in the first rows. Name the endpoints with `src=` and `dst=`, or confirm with "
+            f"{preview.options_for(*endpoints)}."
         )
         if src.distinct | dst.distinct <= {"0", "1"} and not (fit and fit.kind == names.Stem.PLAIN):
             raise InputError(doubt)
         yield doubt
-    siblings = [index for index in selection.unread if _are_siblings(preview, index, ends[1])]
+    siblings = [index for index in selection.unread if _are_siblings(preview, index, endpoints[1])]
     if siblings and Values(preview.cells(siblings[0])).is_like(dst):
         yield (
-            f"{where}: {preview.label(ends[1])!r} is read, and {preview.label(siblings[0])!r} is not. If a "
-            "row is a vertex and its neighbors, save it as text with those alone, and give --format adjlist "
-            f"--header. Otherwise confirm with {preview.flags(*ends)}."
+            f"{where}: {preview.label(endpoints[1])!r} is read, and {preview.label(siblings[0])!r} is not. "
+            "If a row is a vertex and its neighbors, save it as text with those alone, and give "
+            f"`format='adjlist', header=True`. Otherwise confirm with {preview.options_for(*endpoints)}."
         )
 
 
@@ -104,12 +103,12 @@ def unread_columns(where: str, selection: Selection) -> Iterator[str]:
             example = values.present[0] if values.present else "0"
             escaped = example.replace("\\", "\\\\").replace("'", "\\'")
             literal = example if is_number(example) else f"'{escaped}'"
-            remedy = _where(f"{preview.sql_name(index)} = {literal}")
-            apart = preview.flags(*([index, *selection.ids(role)] for role in ("src", "dst")))
+            condition = f"{preview.sql_name(index)} = {literal}"
+            apart = preview.options_for(*([index, *selection.ids(role)] for role in ("src", "dst")))
             yield (
                 f"{where}: column {preview.label(index)!r} seems to number separate graphs, and equal ids in "
-                f"them are read as one vertex. Read one with {remedy}, keep them apart with {apart}, "
-                "or give --where true if all rows are one graph."
+                f"them are read as one vertex. Read one with `where={condition!r}`, keep them apart with "
+                f"{apart}, or give `where='true'` if all rows are one graph."
             )
             return
     yield from _often_zero(where, preview, unread)
@@ -118,12 +117,12 @@ def unread_columns(where: str, selection: Selection) -> Iterator[str]:
 def stored_zeros(where: str, count: int, condition: str) -> str:
     return (
         f"{where} stores {count:,} entries that are zero, and each is read as an edge. "
-        f"Leave them out with {_where(condition)}, or keep them with --where true."
+        f"Leave them out with `where={condition!r}`, or keep them with `where='true'`."
     )
 
 
 def _often_zero(where: str, preview: Preview, unread: Mapping[int, Values]) -> Iterator[str]:
-    numeric = {at: each for at, each in unread.items() if each.form in (Form.WHOLE, Form.FRACTION)}
+    numeric = {at: each for at, each in unread.items() if each.form in (Form.INTEGER, Form.FRACTION)}
     shares = {}
     for index, values in unread.items():
         words = set(names.words(preview.names[index]))
@@ -148,7 +147,7 @@ def _often_zero(where: str, preview: Preview, unread: Mapping[int, Values]) -> I
         yield (
             f"{where}: column {preview.label(index)!r} is {'zero' if index in numeric else 'false'} in "
             f"{shares[index][1]:.0%} of the first rows, and each row is read as an edge. If that means no "
-            f"edge, give {_where(condition)}. Otherwise confirm with --where true."
+            f"edge, give `where={condition!r}`. Otherwise confirm with `where='true'`."
         )
 
 
@@ -160,9 +159,9 @@ def _numbers_graphs(selection: Selection, index: int, values: Values) -> bool:
         return False
     if len(values.distinct) < 2:
         return is_named and _is_cut(preview)
-    ends = [Values(preview.cells(selection.picked[role])).cells for role in ("src", "dst")]
+    endpoints = [Values(preview.cells(selection.picked[role])).cells for role in ("src", "dst")]
     rows = sorted(
-        (key, src or "", dst or "") for key, src, dst in zip(values.cells, *ends, strict=True) if key
+        (key, src or "", dst or "") for key, src, dst in zip(values.cells, *endpoints, strict=True) if key
     )
     graphs = [{id for row in own for id in row[1:]} for _, own in groupby(rows, lambda row: row[0])]
     if is_named:
@@ -190,10 +189,5 @@ def _is_cut(preview: Preview) -> bool:
 
 
 def _fit(selection: Selection) -> names.Fit | None:
-    ends = selection.picked["src"], selection.picked["dst"]
-    return next((fit for fit in names.fits(selection.preview.names) if (fit.src, fit.dst) == ends), None)
-
-
-def _where(condition: str) -> str:
-    is_tame = re.fullmatch(r"(?:[\w .='-]|!=)+", condition) is not None
-    return "--where " + (f'"{condition}"' if is_tame else shlex.quote(condition))
+    endpoints = selection.picked["src"], selection.picked["dst"]
+    return next((fit for fit in names.fits(selection.preview.names) if (fit.src, fit.dst) == endpoints), None)

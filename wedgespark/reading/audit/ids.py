@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shlex
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -12,7 +11,7 @@ from pyspark.sql import types as T
 from wedgespark.reading.ids import Kind
 from wedgespark.reading.survey import Survey
 
-ONE_SPELLING = "Cast the id columns to one type and form, or give --id-type string to take them as written."
+ONE_SPELLING = "Cast the id columns to one type and form, or give `id_type='string'` to take them as written."
 THOUSANDS = r"[1-9][0-9]{0,2}(?:[, ][0-9]{3})+"
 KNOWN_SHARE = {",": 0.2, ";": 0.2, "|": 0.2, "\n": 0.2, "\t": 0.2, "/": 0.75, "+": 0.75, "&": 0.75, " ": 0.75}
 """For each separator, the share of the pieces that must be ids too. The head of a large input shows few
@@ -30,7 +29,7 @@ def lists_in_cells(where: str, ids: Sequence[str]) -> Iterator[str]:
         if examples and not are_numbers and len(pieces & known) >= share * len(pieces):
             yield (
                 f"{where}: an id such as {examples[0][:60]!r} is made of other ids, and is read as one "
-                f"vertex. Give --split {shlex.quote(separator)} if it is a list, or --id-type string "
+                f"vertex. Give `split={separator!r}` if it is a list, or `id_type='string'` "
                 "if it is not."
             )
             return
@@ -45,7 +44,7 @@ def unicode_twins(ids: Mapping[str, str]) -> Iterator[str]:
             yield (
                 f"{inputs}: the ids {twin[:60]!a} and {id[:60]!a} look the same, and differ only in their "
                 "Unicode form, so they are two vertices. Normalize the ids, as pandas' str.normalize('NFC') "
-                "does, or give --id-type string to keep them apart."
+                "does, or give `id_type='string'` to keep them apart."
             )
             return
 

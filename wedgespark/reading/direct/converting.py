@@ -15,7 +15,7 @@ def convert(
 ) -> Iterator[pa.RecordBatch]:
     """`per_second` is the unit of times that are stored as integers, or `None` if there are no times."""
     for batch in batches:
-        columns = {end: _ids(batch[end], as_strings) for end in ("src", "dst")}
+        columns = {endpoint: _ids(batch[endpoint], as_strings) for endpoint in ("src", "dst")}
         if per_second is not None:
             columns["time"] = _microseconds(batch["time"], per_second)
         yield pa.RecordBatch.from_pydict(columns)

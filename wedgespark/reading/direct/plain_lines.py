@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 LONGEST_LINE = 1 << 19
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-WHOLE = r"(?:0|-?[1-9][0-9]{0,17})(?:\.0+)?"
+INTEGER = r"(?:0|-?[1-9][0-9]{0,17})(?:\.0+)?"
 MARKER = "NA|NULL|NaN"
 
 
@@ -33,8 +33,8 @@ class Grammar(NamedTuple):
     @property
     def columns(self) -> dict[str, tuple[int, bool]]:
         """Each column's position, and whether it holds integers."""
-        ends = {"src": (self.src, self.are_numbers), "dst": (self.dst, self.are_numbers)}
-        return ends | {name: (index, True) for name, index in self.integers}
+        endpoints = {"src": (self.src, self.are_numbers), "dst": (self.dst, self.are_numbers)}
+        return endpoints | {name: (index, True) for name, index in self.integers}
 
     @property
     def pattern(self) -> str:
@@ -52,7 +52,7 @@ class Grammar(NamedTuple):
 
 
 class Parsed(NamedTuple):
-    ends: pa.RecordBatch
+    endpoints: pa.RecordBatch
     others: pa.Array
     """The lines that are not plain."""
     is_unicode: bool
@@ -61,10 +61,10 @@ class Parsed(NamedTuple):
 
 def parse(piece: bytes, grammar: Grammar) -> Parsed:
     """`piece` holds whole lines."""
-    ends = _parse_whole(piece, grammar)
-    if ends is None:
+    endpoints = _parse_whole(piece, grammar)
+    if endpoints is None:
         return _parse_lines(piece, grammar)
-    return Parsed(ends, pa.array([], pa.binary()), not piece.isascii())
+    return Parsed(endpoints, pa.array([], pa.binary()), not piece.isascii())
 
 
 def _is_text(piece: bytes, grammar: Grammar) -> bool:
@@ -103,10 +103,10 @@ def _parse_whole(piece: bytes, grammar: Grammar) -> pa.RecordBatch | None:
         columns = {index: _Fields(batch[f"f{index}"]) for index in used}
         if not all(each.lengths.all() for each in columns.values()) or _starts_oddly(columns[0].firsts).any():
             return None
-        ends = [columns[index].ids(are_numbers) for index, are_numbers in grammar.columns.values()]
-        if any(end is None for end in ends):
+        endpoints = [columns[index].ids(are_numbers) for index, are_numbers in grammar.columns.values()]
+        if any(endpoint is None for endpoint in endpoints):
             return None
-        batches.append(ends)
+        batches.append(endpoints)
     return (
         pa.record_batch([*map(pa.concat_arrays, zip(*batches, strict=True))], list(grammar.columns))
         if batches
@@ -159,28 +159,31 @@ def _parse_lines(piece: bytes, grammar: Grammar) -> Parsed:
     )
     is_plain = pc.and_not(found.is_valid(), pc.or_(is_odd, pc.greater(pc.binary_length(lines), LONGEST_LINE)))
     found = found.filter(is_plain)
-    ends = [
-        pc.ascii_trim(found.field(end).view(pa.string()), '"').cast(
+    endpoints = [
+        pc.ascii_trim(found.field(endpoint).view(pa.string()), '"').cast(
             pa.int64() if are_numbers else pa.binary()
         )
-        for end, (_, are_numbers) in grammar.columns.items()
+        for endpoint, (_, are_numbers) in grammar.columns.items()
     ]
     is_unicode = (
         not piece.isascii()
         and pc.any(pc.match_substring_regex(lines.filter(is_plain), r"[\x80-\xff]")).as_py()
     )
     return Parsed(
-        pa.record_batch(ends, list(grammar.columns)), lines.filter(pc.invert(is_plain)), bool(is_unicode)
+        pa.record_batch(endpoints, list(grammar.columns)), lines.filter(pc.invert(is_plain)), bool(is_unicode)
     )
 
 
-def non_words(ends: pa.RecordBatch) -> tuple[int, bool, bool]:
-    """Among string ids: the rows without a word, whether any id is a whole number, and any a marker."""
-    are_odd = [pc.match_substring_regex(end, rf"\A(?:{NUMBER}|{MARKER})\z") for end in ends.columns[:2]]
+def non_words(endpoints: pa.RecordBatch) -> tuple[int, bool, bool]:
+    """Among string ids: the rows without a word, whether any id is an integer, and any a marker."""
+    are_odd = [
+        pc.match_substring_regex(endpoint, rf"\A(?:{NUMBER}|{MARKER})\z")
+        for endpoint in endpoints.columns[:2]
+    ]
     odd = pa.concat_arrays(
-        [end.filter(is_odd) for end, is_odd in zip(ends.columns[:2], are_odd, strict=True)]
+        [endpoint.filter(is_odd) for endpoint, is_odd in zip(endpoints.columns[:2], are_odd, strict=True)]
     )
     has = (
-        bool(pc.any(pc.match_substring_regex(odd, rf"\A(?:{kind})\z")).as_py()) for kind in (WHOLE, MARKER)
+        bool(pc.any(pc.match_substring_regex(odd, rf"\A(?:{kind})\z")).as_py()) for kind in (INTEGER, MARKER)
     )
     return pc.sum(pc.and_(*are_odd)).as_py() or 0, next(has), next(has)

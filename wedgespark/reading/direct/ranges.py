@@ -22,7 +22,7 @@ SCHEMA = {
     "raw": pa.binary(),
     "rows": pa.int64(),
     "wordless": pa.int64(),
-    "has_whole": pa.bool_(),
+    "has_integer": pa.bool_(),
     "has_marker": pa.bool_(),
     "is_unicode": pa.bool_(),
     "earliest": pa.int64(),
@@ -122,11 +122,15 @@ def _whole_lines(parts: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def _batches(parsed: Parsed, grammar: Grammar) -> Iterator[pa.RecordBatch]:
-    ends, others = parsed.ends, parsed.others
-    if len(ends):
-        facts = (len(ends), True, False) if grammar.are_numbers else non_words(ends)
-        times = pc.min_max(ends["time"]).as_py().values() if "time" in ends.schema.names else (None, None)
-        row = (pack(ends), None, len(ends), *facts, parsed.is_unicode, *times)
+    endpoints, others = parsed.endpoints, parsed.others
+    if len(endpoints):
+        facts = (len(endpoints), True, False) if grammar.are_numbers else non_words(endpoints)
+        times = (
+            pc.min_max(endpoints["time"]).as_py().values()
+            if "time" in endpoints.schema.names
+            else (None, None)
+        )
+        row = (pack(endpoints), None, len(endpoints), *facts, parsed.is_unicode, *times)
         yield pa.record_batch(
             [pa.array([value], type) for value, type in zip(row, SCHEMA.values(), strict=True)], [*SCHEMA]
         )

@@ -27,7 +27,7 @@ def named(name: str) -> Format | Container | None:
 
 
 def recognize(head: Head, name: str | None) -> Format | Container | None:
-    """By the file's own marks, unless `--format` has the `name`. `None` for text that has no such mark."""
+    """By the file's own marks, unless `format=` has the `name`. `None` for text that has no such mark."""
     file = head.file
     # One request for each of many remote files is slow, and Spark checks them as it reads.
     if file.location.local is None and file.location.name.lower().endswith((".parquet", ".orc")) and not name:

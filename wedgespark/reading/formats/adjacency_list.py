@@ -11,7 +11,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
-from wedgespark.reading.ends.values import is_word
+from wedgespark.reading.endpoints.values import is_word
 from wedgespark.reading.head import Head
 from wedgespark.reading.listing import File
 from wedgespark.reading.part import Part
@@ -123,7 +123,7 @@ def _layout(request: Request, head: Head) -> _Layout:
     if heading is None and options.header is None and _may_be_header(rows):
         request.workspace.warn(
             f"{head.file}: its first line, {lines[0][:60]!r}, is read as a vertex and its neighbors, but may "
-            "be a header. Give --header or --no-header."
+            "be a header. Give `header=True` or `header=False`."
         )
     return _Layout(separator, comment_of(head.lines), heading)
 
@@ -148,13 +148,13 @@ def _open(request: Request, files: Sequence[File]) -> list[Part]:
     if request.options.format is None and not _recognizes(request.head(files[0])):
         request.workspace.warn(
             f"{request.name} has lines of many lengths, so each is read as a vertex and its neighbors. "
-            "Confirm that with --format adjlist, or give --format text to read two columns."
+            "Confirm that with `format='adjlist'`, or give `format='text'` to read two columns."
         )
     return [AdjacencyListPart(*group) for group in alike(request, found)]
 
 
 class AdjacencyListPart(ListPart):
-    lack = "is no list of numbers like those above.\nCorrect it, name the separator with --delimiter"
+    lack = "is no list of numbers like those above.\nCorrect it, name the separator with `delimiter=`"
 
     def __init__(self, request: Request, files: Sequence[File], storage: Storage, layout: _Layout) -> None:
         super().__init__(request, files, storage, "adjlist")

@@ -10,7 +10,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
-from wedgespark.reading.ends.preview import PREVIEW_ROWS
+from wedgespark.reading.endpoints.preview import PREVIEW_ROWS
 from wedgespark.reading.ids import fullmatch
 from wedgespark.reading.listing import File
 from wedgespark.reading.part import Part
@@ -75,7 +75,7 @@ def _reconciled(layouts: list[Layout]) -> list[Layout]:
     reconciled = []
     for layout in layouts:
         if layout.doubt and not layout.first_ids & seen:
-            raise InputError(f"{layout.doubt}\nGive --header or --no-header.")
+            raise InputError(f"{layout.doubt}\nGive `header=True` or `header=False`.")
         if named and not any(layout.names) and len(named.names) == len(layout.names):
             # `split` leaves the header in the first piece only.
             layout = replace(layout, names=named.names)
@@ -99,7 +99,7 @@ def _check_columns(request: Request, layouts: Mapping[File, Layout]) -> None:
         raise InputError(
             f"{request.name} holds tables with different columns: "
             f"{', '.join(map(str, [*shapes.values()][:6]))}.\n"
-            f"Name the one with the edges, such as {wanted}, and give a table of vertices to --vertices."
+            f"Name the one with the edges, such as {wanted}, and give a table of vertices to `vertices=`."
         )
     request.workspace.warn(
         f"{one} and {other} have different columns. Check that both belong to {request.name}."
@@ -139,8 +139,8 @@ class DelimitedPart(TextTablePart):
         if size.fits(ids) and 2 * ids.distinct >= size.vertices:
             self._workspace.warn(
                 f"{self.name}: the first line, {plain.first_line[:40]!r}, is read as an edge, but may count "
-                f"the vertices and edges; {rows:,} rows follow. Give --header to leave it out, or "
-                "--no-header to keep it."
+                f"the vertices and edges; {rows:,} rows follow. Give `header=True` to leave it out, or "
+                "`header=False` to keep it."
             )
         return False
 
@@ -161,7 +161,7 @@ class DelimitedPart(TextTablePart):
             if ids.distinct > vertices:
                 raise InputError(
                     f"{self.name} starts with the line {line!r}, which counts neither its {rows:,} rows nor "
-                    f"its {ids.distinct:,} vertices.\nCorrect it, or give --skip-bad-rows to drop it."
+                    f"its {ids.distinct:,} vertices.\nCorrect it, or give `skip_bad_rows=True` to drop it."
                 )
             self._declare_size(line, vertices, ids)
 

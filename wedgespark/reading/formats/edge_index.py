@@ -8,8 +8,8 @@ from pathlib import Path
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_HELD_BYTES, MAX_LINE_BYTES
-from wedgespark.reading.ends.grids import is_edge_index
-from wedgespark.reading.ends.values import is_word
+from wedgespark.reading.endpoints.grids import is_edge_index
+from wedgespark.reading.endpoints.values import is_word
 from wedgespark.reading.formats import number_rows
 from wedgespark.reading.formats.whole_graph import BATCH_IDS, GraphWriter, whole_graph
 from wedgespark.reading.head import Head
@@ -37,21 +37,21 @@ def _parse(path: Path, graph: GraphWriter) -> None:
     if any(re.search(r'[,;] *(?:"" *)?[,;] *"?[0-9]', line) for line in lines):
         raise InputError(f"{graph.file} is an edge index with an empty cell. Fill it, or remove its column.")
     rows = [re.finditer(r'[^\s,;"]+', line) for line in lines]
-    graph.ends, graph.bipartite = ("row 1", "row 2"), bool(graph.request.options.bipartite)
+    graph.endpoints, graph.bipartite = ("row 1", "row 2"), bool(graph.request.options.bipartite)
     left, right = ("left:", "right:") if graph.bipartite else ("", "")
     if len(rows) == 2 and (is_indexed or re.match(r'\s*"?[A-Za-z]', lines[0])):
         for row in rows:
             next(row, None)
     while True:
-        ends = [[_id(found[0], graph) for found in islice(row, BATCH_IDS)] for row in rows]
-        if len(ends) != 2 or len(ends[0]) != len(ends[1]):
+        endpoints = [[_id(found[0], graph) for found in islice(row, BATCH_IDS)] for row in rows]
+        if len(endpoints) != 2 or len(endpoints[0]) != len(endpoints[1]):
             raise InputError(
                 f"{graph.file} has rows as long as those of an edge index, but not two rows of one length.\n"
                 "Put each edge on a line of its own."
             )
-        if not ends[0]:
+        if not endpoints[0]:
             return
-        for src, dst in zip(*ends, strict=True):
+        for src, dst in zip(*endpoints, strict=True):
             graph.edges(left + src, (right + dst,), directed=True)
 
 
@@ -62,7 +62,7 @@ def _id(field: str, graph: GraphWriter) -> str:
     (number,) = number_rows.to_numbers([field], str(graph.file))
     if not number.is_integer() or abs(number) >= 2**53:
         raise InputError(
-            f"{graph.file}: {field[:40]} is no exact whole number, as an edge index needs. Correct it."
+            f"{graph.file}: {field[:40]} is no exact integer, as an edge index needs. Correct it."
         )
     return str(int(number))
 

@@ -19,7 +19,7 @@ from wedgespark.limits import MAX_HELD_BYTES
 from wedgespark.reading import formats
 from wedgespark.reading.columns import VertexColumns
 from wedgespark.reading.damage import unreadable
-from wedgespark.reading.ends.preview import Preview
+from wedgespark.reading.endpoints.preview import Preview
 from wedgespark.reading.formats import delimited
 from wedgespark.reading.formats.sheet_cells import Cells, has_special_cells
 from wedgespark.reading.head import Head

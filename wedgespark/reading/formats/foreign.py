@@ -11,8 +11,8 @@ from wedgespark.reading.listing import File
 BYTES = {
     rb"\xd0\xcf\x11\xe0": "an old or encrypted spreadsheet. Save it as xlsx or CSV",
     rb"7z\xbc\xaf|Rar!\x1a|\x04\x22\x4d\x18": "packed with 7-Zip, RAR or LZ4. Unpack it first",
-    rb"Obj\x01": "an Avro file. Give --format avro",
-    rb"PAR1\x15": "a Parquet file. Leave out --format",
+    rb"Obj\x01": "an Avro file. Give `format='avro'`",
+    rb"PAR1\x15": "a Parquet file. Leave out `format=`",
     rb"\x93NUMPY": "a NumPy array. In Python, pass what numpy.load gives",
     rb"SQLite format 3": "a SQLite database. Export the edges as CSV",
 }

@@ -44,7 +44,7 @@ def _parse(path: Path, graph: GraphWriter) -> None:
             if top_graphs > 1:
                 refuse("a second graph starts. Save each graph in a file of its own.")
         elif tag == "hyperedge":
-            refuse("a hyperedge has no two ends. Save it as plain edges.")
+            refuse("a hyperedge has no two endpoints. Save it as plain edges.")
         elif tag == "locator":
             refuse("a locator points to another file, which is not fetched. Put its content in its place.")
         elif tag in ("node", "edge"):

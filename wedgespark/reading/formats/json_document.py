@@ -12,7 +12,7 @@ import numpy as np
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_JSON_DEPTH
 from wedgespark.reading.damage import unreadable
-from wedgespark.reading.ends.names import ENTITIES, ID_WORDS, fits, words
+from wedgespark.reading.endpoints.names import ENTITIES, ID_WORDS, fits, words
 from wedgespark.reading.listing import File
 from wedgespark.reading.request import Request
 
@@ -94,10 +94,11 @@ def _names_endpoints(record: dict[str, Any]) -> bool:
     """Whether two keys are named as an edge's endpoints, and at least one holds a single vertex."""
     values = list(record.values())
     return any(
-        not isinstance(end, dict | list) or (isinstance(end, dict) and "id" in end and not _is_nested(end))
+        not isinstance(endpoint, dict | list)
+        or (isinstance(endpoint, dict) and "id" in endpoint and not _is_nested(endpoint))
         for fit in fits(list(record))
         if not fit.is_loose
-        for end in (values[fit.src], values[fit.dst])
+        for endpoint in (values[fit.src], values[fit.dst])
     )
 
 

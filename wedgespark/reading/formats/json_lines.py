@@ -14,7 +14,7 @@ from pyspark.sql.types import StringType, StructField, StructType
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_JSON_DEPTH, MAX_LIST_LINE_BYTES
 from wedgespark.reading.columns import id_roles
-from wedgespark.reading.ends.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Field, Preview
+from wedgespark.reading.endpoints.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Field, Preview
 from wedgespark.reading.formats.json_document import check_depth, holds_edges, is_document, parse_line
 from wedgespark.reading.head import Head
 from wedgespark.reading.listing import File
@@ -52,8 +52,8 @@ def _open(request: Request, files: Sequence[File]) -> list[Part]:
         ):
             raise InputError(
                 f"{head.file} has a whole JSON document on a line, where JSON Lines has one edge.\n"
-                "Save each document alone in a file and give --format json, or name the endpoints of a "
-                "line with --src and --dst."
+                "Save each document alone in a file and give `format='json'`, or name the endpoints of a "
+                "line with `src=` and `dst=`."
             )
         parsed = [dict(_flattened(each, ())) for each in objects]
         if (lines or head.cut_line) and not any(parsed):
@@ -97,7 +97,7 @@ def _fields(records: Sequence[Record]) -> list[Field]:
 class JsonLinesPart(TextPart):
     lack = (
         f"is not one JSON object with plain ids, nested at most {MAX_JSON_DEPTH} levels deep.\n"
-        "Correct it, name a field as in --src a.b"
+        "Correct it, name a field as in `src='a.b'`"
     )
 
     def __init__(

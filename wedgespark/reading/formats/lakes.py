@@ -33,11 +33,11 @@ def open_table(request: Request, found: Sequence[Location]) -> list[Part]:
         if kind != "delta":
             raise
     current = delta.snapshot(request, found[0])
-    request.version.note(request.name, [file.location for file in current.files])
+    request.snapshot.note(request.name, [file.location for file in current.files])
     files = [request.staging.publish(file) if file.location.bucket else file for file in current.files]
     parts = open_parquet(request, files, current.columns) if current.files else [empty_part(request, kind)]
     for part in parts:
-        part.detected.update(format="delta", version=current.version)
+        part.detected.update(format="delta", snapshot=current.version)
     return parts
 
 
@@ -77,7 +77,7 @@ def current_files(request: Request, files: Sequence[File], listing: Listing) -> 
     if not kept:
         raise InputError(f"{request.name} holds no current file of the Delta table {root}. Name that folder.")
     leave_out(request, removed)
-    request.version.note(request.name, [file.location for file in kept if not file.label], str(files[0]))
+    request.snapshot.note(request.name, [file.location for file in kept if not file.label], str(files[0]))
     return kept
 
 

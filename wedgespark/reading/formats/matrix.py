@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_STREAMED_BYTES
-from wedgespark.reading.ends.grids import BOOLEANS, MISSING, WIDE, corner_of, is_binary, is_matrix
-from wedgespark.reading.ends.names import fits
-from wedgespark.reading.ends.values import is_number, is_word
+from wedgespark.reading.endpoints.grids import BOOLEANS, MISSING, WIDE, corner_of, is_binary, is_matrix
+from wedgespark.reading.endpoints.names import fits
+from wedgespark.reading.endpoints.values import is_number, is_word
 from wedgespark.reading.formats import number_rows
 from wedgespark.reading.formats.whole_graph import GraphWriter, whole_graph
 from wedgespark.reading.head import Head
@@ -72,7 +72,7 @@ def _parse(path: Path, graph: GraphWriter) -> None:
     options = graph.request.options
     labels, margin = _margins(number_rows.first_rows(head), options.header)
     dialect = number_rows.dialect_of(head.content[: number_rows.MOST_ROWS][-1] if head.content else "")
-    graph.ends, graph.bipartite = ("row", "column"), bool(options.bipartite)
+    graph.endpoints, graph.bipartite = ("row", "column"), bool(options.bipartite)
     left, right = ("left:", "right:") if graph.bipartite else ("", "")
     lines = number_rows.lines_of(path, graph)
     if labels is not None:
@@ -97,12 +97,12 @@ def _parse(path: Path, graph: GraphWriter) -> None:
     if not graph.bipartite and sorted(rows) != sorted(labels or ()):
         raise InputError(
             f"{graph.file} looks like a matrix, but its rows and its {len(labels or ()):,} columns are not "
-            "the same vertices.\nGive --bipartite if they are two sets, the same labels if they are one, or "
-            "--src and --dst if it is a table of edges."
+            "the same vertices.\nGive `bipartite=True` if they are two sets, the same labels if they are "
+            "one, or `src=` and `dst=` if it is a table of edges."
         )
     if not graph.bipartite and (clash := next((each for each in options.null_value if each in rows), None)):
         raise InputError(
-            f"{graph.file}: {clash!r} is a vertex of the matrix, which --null-value would drop. "
+            f"{graph.file}: {clash!r} is a vertex of the matrix, which `null_value=` would drop. "
             "Write 0 for the missing entries instead."
         )
     if len(set(rows)) < len(rows) or len(set(labels or ())) < len(labels or ()):
@@ -113,7 +113,7 @@ def _parse(path: Path, graph: GraphWriter) -> None:
     if has_non_finite:
         graph.request.workspace.warn(
             f"{graph.file}: a NaN in the matrix is read as no edge, and an infinite entry as an edge. "
-            "Name with --null-value each that means no edge."
+            "Name with `null_value=` each that means no edge."
         )
     for label in labels or ():
         graph.vertex(right + label)
@@ -129,7 +129,7 @@ def _entries(fields: list[str], null_values: Collection[str], where: str) -> NDA
         if field and not is_number(field) and field.lower().lstrip("+-") not in ("nan", "inf", "infinity"):
             raise InputError(
                 f"{where}: the matrix holds {field[:40]!r}, which is not a number.\n"
-                "Name it with --null-value if it means no edge, or give --format text if this is a table."
+                "Name it with `null_value=` if it means no edge, or give `format='text'` if this is a table."
             )
     return number_rows.to_numbers(fields, where)
 

@@ -121,7 +121,7 @@ class MetisPart(ListPart):
     def _aggregates(self) -> dict[str, Column]:
         src, dst = F.col("src"), F.col("dst")
         is_entry = dst.isNotNull() & ~has(Flag.ALONE)
-        # An edge that both its ends list cancels out.
+        # An edge that both its endpoints list cancels out.
         pair = F.when(is_entry & (src != dst), F.xxhash64(F.least(src, dst), F.greatest(src, dst)))
         loops = F.count_if(is_entry & (src == dst))
         return {"entries": F.count_if(is_entry), "loops": loops, "unpaired": F.bit_xor(pair)}
@@ -130,12 +130,12 @@ class MetisPart(ListPart):
         super()._check(flags, found)
         edges, loops = self._header.edges, found["loops"]
         if found["entries"] not in (2 * edges, 2 * edges - loops, 2 * edges + loops, edges):
-            self._check_count(2 * edges, found["entries"], "ends of edges")
+            self._check_count(2 * edges, found["entries"], "endpoints of edges")
         if found["unpaired"]:
             raise InputError(
                 f"{self.name} is no whole METIS graph: a vertex lists one that does not list it, as when an "
-                "empty line is lost.\nFetch it again, or give --format adjlist if each line starts with its "
-                "own id."
+                "empty line is lost.\nFetch it again, or give `format='adjlist'` if each line starts with "
+                "its own id."
             )
 
 

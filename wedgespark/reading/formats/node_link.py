@@ -9,9 +9,9 @@ from typing import Any
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_HELD_BYTES
-from wedgespark.reading.ends.grids import WIDE, is_edge_index, is_matrix
-from wedgespark.reading.ends.names import fits, words
-from wedgespark.reading.ends.preview import PREVIEW_ROWS
+from wedgespark.reading.endpoints.grids import WIDE, is_edge_index, is_matrix
+from wedgespark.reading.endpoints.names import fits, words
+from wedgespark.reading.endpoints.preview import PREVIEW_ROWS
 from wedgespark.reading.formats import json_lines
 from wedgespark.reading.formats.json_document import (
     LINKS,
@@ -64,7 +64,7 @@ def _parse(path: Path, graph: GraphWriter) -> None:
             f"{graph.file} is JSON, but holds no nodes and links that have ids.\nSave it in the node-link "
             "form, or as one object for each edge. If pandas wrote it, load it with read_json and the same "
             "orient, and save it with to_json(path, orient='records'). If it is one row of JSON Lines, name "
-            "its endpoints with --src and --dst."
+            "its endpoints with `src=` and `dst=`."
         ) from None
 
 
@@ -91,12 +91,12 @@ def _read(document: Any, graph: GraphWriter) -> None:
             raise IndexError
         pairs = [(node["id"], each["id"]) for node, near in zip(nodes, links, strict=True) for each in near]
     else:
-        ends = _ends(links[0]) if links else (0, 1)
+        endpoints = _endpoints(links[0]) if links else (0, 1)
         if links and isinstance(links[0], list):
             _check_rows(links, key, graph)
-        graph.ends = (str(ends[0]), str(ends[1]))
-        pairs = [(_inner_id(link[ends[0]]), _inner_id(link[ends[1]])) for link in links]
-    used = {as_id(end) for pair in pairs for end in pair} - {None}
+        graph.endpoints = (str(endpoints[0]), str(endpoints[1]))
+        pairs = [(_inner_id(link[endpoints[0]]), _inner_id(link[endpoints[1]])) for link in links]
+    used = {as_id(endpoint) for pair in pairs for endpoint in pair} - {None}
     ids = _node_ids(nodes, used)
     if ids is None and nodes_key == "vertices" and not _are_positions(pairs, len(nodes)):
         _warn(graph, "its 'vertices' lack some endpoints, and are left out. Add those to them.")
@@ -161,15 +161,15 @@ def _read_lists(document: Any, graph: GraphWriter) -> None:
         raise TypeError
     neighbors = {as_id(each) for near in document.values() for each in near}
     if document and not neighbors & document.keys():
-        graph.ends = _ends(document)
-        if len({len(document[end]) for end in graph.ends}) > 1:
+        graph.endpoints = _endpoints(document)
+        if len({len(document[endpoint]) for endpoint in graph.endpoints}) > 1:
             raise IndexError
-        used = {as_id(each) for end in graph.ends for each in document[end]}
-        rows = len(document[graph.ends[0]])
+        used = {as_id(each) for endpoint in graph.endpoints for each in document[endpoint]}
+        rows = len(document[graph.endpoints[0]])
         _warn_of_unread_vertices(
             {key: each for key, each in document.items() if len(each) != rows}, len(used), graph
         )
-        for src, dst in zip(*(document[end] for end in graph.ends), strict=True):
+        for src, dst in zip(*(document[endpoint] for endpoint in graph.endpoints), strict=True):
             graph.edges(as_id(src), (as_id(dst),), directed=True)
         return
     # pandas' split form has its rows here, and may name a column as it names a key.
@@ -179,7 +179,7 @@ def _read_lists(document: Any, graph: GraphWriter) -> None:
         for each in near
     ):
         raise TypeError
-    graph.ends = ("key", "list")
+    graph.endpoints = ("key", "list")
     for vertex, near in document.items():
         graph.edges(as_id(vertex), [*map(as_id, near)], directed=True)
 
@@ -189,12 +189,12 @@ def _unwrapped(item: Any) -> Any:
     return item["data"] if is_wrapped and isinstance(item.get("data"), dict) else item
 
 
-def _inner_id(end: Any) -> Any:
+def _inner_id(endpoint: Any) -> Any:
     """D3 puts the node itself in place of its id."""
-    return end["id"] if isinstance(end, dict) else end
+    return endpoint["id"] if isinstance(endpoint, dict) else endpoint
 
 
-def _ends(link: Any) -> tuple[Any, Any]:
+def _endpoints(link: Any) -> tuple[Any, Any]:
     if isinstance(link, list):
         return 0, 1
     keys = list(link)
@@ -217,13 +217,13 @@ def _node_ids(nodes: list[Any], used: set[str | None]) -> list[str] | None:
 def _ids_by_position(nodes: list[Any], pairs: list[tuple[Any, Any]], graph: GraphWriter) -> list[str]:
     """Older D3 and NetworkX files link the positions in the list of nodes."""
     if not _are_positions(pairs, len(nodes)):
-        raise InputError(f"{graph.file} has links whose ends are not among its nodes. Add those nodes.")
+        raise InputError(f"{graph.file} has links whose endpoints are not among its nodes. Add those nodes.")
     labels = [as_id(node.get("id", node.get("name")) if isinstance(node, dict) else node) for node in nodes]
     return list(readable_ids([*map(str, range(len(nodes)))], labels))
 
 
 def _are_positions(pairs: list[tuple[Any, Any]], count: int) -> bool:
-    return all(type(end) is int and 0 <= end < count for pair in pairs for end in pair)
+    return all(type(endpoint) is int and 0 <= endpoint < count for pair in pairs for endpoint in pair)
 
 
 _DOCUMENT = whole_graph(("node-link json", "node-link"), "a JSON graph", MAX_HELD_BYTES, _parse, _recognizes)

@@ -48,5 +48,5 @@ def to_numbers(fields: list[str], where: str) -> NDArray[np.float64]:
     except ValueError:
         word = next((field for field in fields if not re.fullmatch(r"[-+0-9.eE]*", field)), fields[0])
         raise InputError(
-            f"{where}: {word[:40]!r} is not a number. Correct it, or give --format text."
+            f"{where}: {word[:40]!r} is not a number. Correct it, or give `format='text'`."
         ) from None

@@ -24,7 +24,7 @@ def _open(request: Request, files: Sequence[File]) -> list[Part]:
     for file in files:
         if file.is_carried:
             raise InputError(
-                f"{file} lies on the driver. Give --scratch DIR, a folder that the executors can read."
+                f"{file} lies on the driver. Give `scratch=` a folder that the executors can read."
             )
         groups[file.root, file.keys, _schema(file) if file.location.local else None].append(file)
     return [open_files(request, "orc", group) for group in groups.values()]

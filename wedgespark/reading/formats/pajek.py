@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_HELD_BYTES
-from wedgespark.reading.ends.values import is_number
+from wedgespark.reading.endpoints.values import is_number
 from wedgespark.reading.formats.whole_graph import GraphWriter, readable_ids, whole_graph
 from wedgespark.reading.head import Head
 
@@ -86,7 +86,7 @@ class _Network:
             self.cell += len(fields)
         elif section in LINKS:
             if len(fields) < (1 if section.endswith("list") else 2):
-                self.refuse("the line lacks an end")
+                self.refuse("the line lacks an endpoint")
             src, *dsts = map(self.index, fields if section.endswith("list") else fields[:2])
             self.link(src, dsts, directed=section.startswith("arcs"))
         elif section == "start":
@@ -100,7 +100,7 @@ class _Network:
 
 def _parse(path: Path, graph: GraphWriter) -> None:
     network, section = _Network(graph), "start"
-    graph.ends = ("from", "to")
+    graph.endpoints = ("from", "to")
     for line in _without_comments(graph.lines(path), network):
         if not line.startswith("*"):
             network.read(section, line)

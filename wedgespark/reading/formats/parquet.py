@@ -17,7 +17,7 @@ from pyspark.sql import types as T
 from wedgespark.errors import InputError
 from wedgespark.reading.copies import Copy
 from wedgespark.reading.damage import UnreadableError, unreadable
-from wedgespark.reading.ends.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Preview, quoted
+from wedgespark.reading.endpoints.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Preview, quoted
 from wedgespark.reading.feeds import Direct, carried_parquet, direct_parquet, tasks_can_open
 from wedgespark.reading.footers import read_footers
 from wedgespark.reading.formats.parquet_schema import (
@@ -156,7 +156,7 @@ class ParquetPart(Part):
         self._stored_types = {role: self._spark_type(request.name, role) for role in picked}
         types = {role: self._stored_types[role] for role in selection.picked}
         detected = {"format": "parquet", **selection.labels}
-        super().__init__(request.name, request.version, types, detected, selection)
+        super().__init__(request.name, request.snapshot, types, detected, selection)
         written = written_schema(footers[0].metadata.metadata)
         self.traits = {role: traits_of(written, self._columns[role].path) for role in types}
         self._in_tasks = request.goes_to_tasks(self)
@@ -174,10 +174,10 @@ class ParquetPart(Part):
         if self._copy is not None or self._is_in_place:
             return
         files, is_ours = [file.location for file in self._files], all(file.label for file in self._files)
-        self._is_in_place = self._selection.condition is None and (is_ours or self.version.watches(files))
+        self._is_in_place = self._selection.condition is None and (is_ours or self.snapshot.watches(files))
         if not self._is_in_place:
-            with self.version.unchanged(files):
-                self._copy = self.version.copy(self._stored(), self.name, in_tasks=self._in_tasks)
+            with self.snapshot.unchanged(files):
+                self._copy = self.snapshot.copy(self._stored(), self.name, in_tasks=self._in_tasks)
 
     def direct(self) -> Direct | None:
         if not self._is_opened:
@@ -191,7 +191,7 @@ class ParquetPart(Part):
         if self._files[0].is_carried:
             return carried_parquet(self._spark, [file for file, _ in footers], columns)
         return direct_parquet(
-            self._spark, footers, columns, self.version.stamps([file for file, _ in footers])
+            self._spark, footers, columns, self.snapshot.stamps([file for file, _ in footers])
         )
 
     def measure(self, aggregates: Mapping[str, Column]) -> dict[str, Any]:
@@ -219,7 +219,7 @@ class ParquetPart(Part):
         return frame.select(*named)
 
     def first_ids(self) -> Sequence[Sequence[Any]] | None:
-        are_strings = all(isinstance(self.types.get(end), T.StringType) for end in ("src", "dst"))
+        are_strings = all(isinstance(self.types.get(role), T.StringType) for role in ("src", "dst"))
         return (
             self._first_rows([self._columns["src"], self._columns["dst"]])
             if self._is_flat and are_strings

@@ -1,4 +1,4 @@
-"""A Parquet file's columns: as the rule for the ends sees them, and as Spark must be told of them."""
+"""A Parquet file's columns: as the rule for the endpoints sees them, and as Spark must be told of them."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 from pyspark.sql.pandas.types import from_arrow_type
 
-from wedgespark.reading.ends.preview import Field
-from wedgespark.reading.ends.values import LIST_ELEMENTS
+from wedgespark.reading.endpoints.preview import Field
+from wedgespark.reading.endpoints.values import LIST_ELEMENTS
 from wedgespark.reading.ids import ID_TYPES
 from wedgespark.reading.tables import MOST_NESTED
 from wedgespark.reading.time_units import from_number
@@ -120,7 +120,7 @@ def any_spark_type(stored: pa.DataType) -> T.DataType | None:
 
 def as_timestamp(column: str, stored: pa.DataType) -> Column:
     """From the count that Parquet stores. A time without a zone stays one."""
-    micros = from_number(F.col(column), TIME_UNITS[stored.unit], is_whole=True)
+    micros = from_number(F.col(column), TIME_UNITS[stored.unit], is_integer=True)
     if stored.tz is not None:
         return F.timestamp_micros(micros)
     seconds = micros.cast("decimal(20,0)") / 1_000_000

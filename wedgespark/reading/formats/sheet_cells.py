@@ -65,10 +65,10 @@ class Cells:
                 "Unmerge them and fill in each row. In pandas, save with to_excel(..., merge_cells=False)."
             )
         if errors := [error for error in self._errors if error not in null_values]:
-            flags = " ".join(f"--null-value {error[:20]!r}" for error in errors[:9])
+            markers = [error[:20] for error in errors[:9]]
             raise InputError(
                 f"{sheet}, cell {self._errors[errors[0]]}: it holds the error {errors[0][:20]}.\n"
-                f"Correct it, or give {flags} to take such cells as missing."
+                f"Correct it, or give `null_value={markers!r}` to take such cells as missing."
             )
 
     def _note_row(self, row: int, cells: Any) -> None:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from wedgespark.reading.ends.names import fits
-from wedgespark.reading.ends.values import is_word
+from wedgespark.reading.endpoints.names import fits
+from wedgespark.reading.endpoints.values import is_word
 from wedgespark.reading.formats import delimited
 from wedgespark.reading.head import Head
 from wedgespark.reading.listing import File
@@ -85,7 +85,7 @@ def _heading(request: Request, head: Head) -> str | None:
     if request.options.header is None and _starts_with_header(_rows(head)):
         request.workspace.warn(
             f"{head.file}: the first line, {str(first)[:60]!r}, is read as an edge, but looks like a header. "
-            "Give --header to leave it out, or --no-header to keep it."
+            "Give `header=True` to leave it out, or `header=False` to keep it."
         )
     return first if request.options.header else None
 

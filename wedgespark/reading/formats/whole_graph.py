@@ -25,11 +25,11 @@ class GraphWriter:
 
     def __init__(self, request: Request, file: File, *, both_ways: bool) -> None:
         self.request, self.file = request, file
-        self.ends = ("source", "target")
-        """What the file calls the two ends."""
+        self.endpoints = ("source", "target")
+        """What the file calls the two endpoints."""
 
         self.bipartite = False
-        """The file puts the two ends of each edge in different sets."""
+        """The file puts the two endpoints of each edge in different sets."""
 
         self.directions: set[bool] = set()
         self._both_ways, self._waiting = both_ways, 0
@@ -108,7 +108,7 @@ def whole_graph(
             (part,) = open_parquet(own, [request.staging.publish(graph.copy)])
             part.is_table = False
             part.symmetric, part.bipartite = graph.directions == {False}, graph.bipartite
-            part.detected.update(format=names[0], src=graph.ends[0], dst=graph.ends[1])
+            part.detected.update(format=names[0], src=graph.endpoints[0], dst=graph.endpoints[1])
             part.detected.update({"symmetric": True} if part.symmetric else {})
             parts.append(part)
         return parts

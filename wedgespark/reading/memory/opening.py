@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from wedgespark.errors import InputError
 from wedgespark.options.parsers import InMemory
 from wedgespark.reading.columns import EdgeColumns, VertexColumns
-from wedgespark.reading.ends.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Preview
+from wedgespark.reading.endpoints.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Preview
 from wedgespark.reading.formats import parquet_schema
 from wedgespark.reading.formats.parquet import open_copy
 from wedgespark.reading.memory import graphs, kinds
@@ -48,13 +48,13 @@ def open_object(request: Request, source: InMemory) -> list[Part]:
 
 def _snapshot(request: Request, source: InMemory, kind: kinds.Kind) -> Any:
     """The object as it was first seen. A stream gives its rows once, and an open graph comes back to it."""
-    known, value = request.version.streams, source.value
+    known, value = request.snapshot.streams, source.value
     if source not in known:
         if kind == kinds.GRAPHFRAME:
             value = value.edges, value.vertices
         elif kind in (kinds.ARROW, kinds.POLARS):
             value = _as_arrow(kind, value)
-        elif request.version.is_lasting:
+        elif request.snapshot.is_lasting:
             value = [*map(copy.copy, value)] if kind == kinds.PAIRS else value.copy()
         known[source] = value
     return known[source]
@@ -153,6 +153,6 @@ def _refuse_columns(request: Request, *, has_sides: bool) -> None:
     options = request.options
     if options.src or options.dst or options.split or (options.bipartite and not has_sides):
         raise InputError(
-            f"The edges and vertices of {request.name} are its own. Leave out --src, --dst, --split and "
-            "--bipartite, or pass a table of its edges."
+            f"The edges and vertices of {request.name} are its own. Leave out `src=`, `dst=`, `split=` and "
+            "`bipartite=True`, or pass a table of its edges."
         )

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from wedgespark.errors import InputError
 from wedgespark.reading.columns import Columns
-from wedgespark.reading.ends.values import is_word
+from wedgespark.reading.endpoints.values import is_word
 from wedgespark.reading.text.dialect import Dialect
 
 TAB, WHITESPACE = Dialect("\t"), Dialect(" ")
@@ -58,7 +58,7 @@ def find_dialect(lines: Sequence[str], columns: Columns, where: str, split: str 
     best = [dialect for dialect in signs if steadiness[dialect] == max(steadiness.values())]
     if len(best) > 1 and best[0] != TAB:
         rivals = " or ".join(repr(dialect.delimiter) for dialect in best)
-        raise InputError(f"The fields of {where} may be separated by {rivals}. Give --delimiter.")
+        raise InputError(f"The fields of {where} may be separated by {rivals}. Give `delimiter=`.")
     # A sign that only some rows hold is a part of their ids, if spaces divide every row alike.
     is_patchy = any(len(row) == 1 for row in tables[best[0]][len(lines) // 2 :])
     return WHITESPACE if is_patchy and _is_even(tables[WHITESPACE]) else best[0]

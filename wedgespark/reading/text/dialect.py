@@ -28,7 +28,7 @@ class Dialect:
     def named(cls, text: str) -> Dialect:
         delimiter = (NAMES | {"\\t": "\t", "whitespace": " "}).get(text.lower(), text)
         if len(delimiter) != 1 or delimiter in '"\r\n\\' or delimiter.isalnum():
-            raise InputError(f"--delimiter must be tab, space or one sign such as ';', not {text[:20]!r}.")
+            raise InputError(f"`delimiter=` must be tab, space or one sign such as ';', not {text[:20]!r}.")
         return cls(delimiter)
 
     @property

@@ -32,9 +32,9 @@ class Flag(IntFlag):
     ALONE = auto()
     """It names a vertex and no neighbor."""
     FILTERED = auto()
-    """A row that `--where` dropped, which is also `IGNORED`."""
+    """A row that `where=` dropped, which is also `IGNORED`."""
     EXTRA = auto()
-    """A further row that `--split` made of its line."""
+    """A further row that `split=` made of its line."""
     ZERO = auto()
     """An entry of a sparse matrix that is stored and yet zero."""
 
@@ -95,5 +95,5 @@ def only_in_rows(lines: DataFrame, values: Mapping[str, Column]) -> DataFrame:
 
 
 def is_within(field: Column, highest: int) -> Column:
-    """Whether it is a whole number from 1 to `highest`."""
+    """Whether it is an integer from 1 to `highest`."""
     return F.when(fullmatch(field, "[1-9][0-9]{0,17}"), field.cast("long") <= highest).otherwise(False)

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from wedgespark.errors import InputError
 from wedgespark.reading.columns import Columns
-from wedgespark.reading.ends.names import fits
-from wedgespark.reading.ends.preview import Preview
-from wedgespark.reading.ends.values import is_number, is_word, shape
+from wedgespark.reading.endpoints.names import fits
+from wedgespark.reading.endpoints.preview import Preview
+from wedgespark.reading.endpoints.values import is_number, is_word, shape
 from wedgespark.reading.text.delimiters import HEADER_ROWS, Rows, usual_width
 from wedgespark.reading.time_text import DATE
 

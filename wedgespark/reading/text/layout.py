@@ -9,8 +9,8 @@ from itertools import takewhile
 
 from wedgespark.options.inputs import ReadOptions
 from wedgespark.reading.columns import Columns
-from wedgespark.reading.ends.names import fits
-from wedgespark.reading.ends.values import is_word
+from wedgespark.reading.endpoints.names import fits
+from wedgespark.reading.endpoints.values import is_word
 from wedgespark.reading.text.delimiters import TAB, Rows, find_dialect, usual_width
 from wedgespark.reading.text.dialect import Dialect
 from wedgespark.reading.text.header import Start, cells, find_start, id_positions
@@ -160,7 +160,7 @@ def _warn_of_ragged_rows(data: Rows, names: Sequence[str], where: str, warn: Cal
             warn(
                 f"{where} has rows with more than {width} fields, such as {row[:6]}. The extra fields are "
                 "ignored. Check that each row is one edge, and that ids which hold the delimiter are quoted. "
-                "If a row is a vertex and its neighbors, give --format adjlist"
-                f"{' --header' if names else ''}."
+                "If a row is a vertex and its neighbors, give "
+                f"`format='adjlist'{', header=True' if names else ''}`."
             )
             return

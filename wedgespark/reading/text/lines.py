@@ -15,7 +15,7 @@ from wedgespark.limits import GROWTH_FLOOR, MAX_GROWTH, MAX_LIST_LINE_BYTES
 from wedgespark.reading import bzip2_blocks
 from wedgespark.reading.compression import GROWS_TOO_MUCH, opener
 from wedgespark.reading.damage import UNREADABLE, unreadable
-from wedgespark.reading.ends.preview import quoted
+from wedgespark.reading.endpoints.preview import quoted
 from wedgespark.reading.head import Head
 from wedgespark.reading.listing import File
 from wedgespark.reading.partitions import load, load_with_lookup

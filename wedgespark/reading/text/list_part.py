@@ -9,7 +9,7 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
 from wedgespark.limits import MAX_LIST_LINE_BYTES
-from wedgespark.reading.ends.preview import PREVIEW_ROWS
+from wedgespark.reading.endpoints.preview import PREVIEW_ROWS
 from wedgespark.reading.listing import File
 from wedgespark.reading.request import Request
 from wedgespark.reading.text.flags import Flag, with_role

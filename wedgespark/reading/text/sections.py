@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from wedgespark.errors import InputError
 from wedgespark.reading.columns import Columns, Warn
-from wedgespark.reading.ends.values import is_number
+from wedgespark.reading.endpoints.values import is_number
 from wedgespark.reading.text.layout import Layout
 
 MARKER = (
@@ -15,7 +15,7 @@ MARKER = (
     r"|(?:node|edge)def>.*|[\[@]?(?:nodes|vertices|edges|arcs|links)\]?:?|(?:nodes|vertices|edges|arcs):\s*[0-9]+"
 )
 EDGES_FOLLOW = r"(?i)[#%/]+\s*(?:|.*\b(?:edges|links|arcs)\b.*)"
-REMEDY = "Save the edges alone, one to a line, or give --format text to read each line as an edge."
+REMEDY = "Save the edges alone, one to a line, or give `format='text'` to read each line as an edge."
 
 
 def check_lgl(lines: Sequence[str], where: str, suffix: str, warn: Warn) -> None:
@@ -45,7 +45,8 @@ def check_lgl(lines: Sequence[str], where: str, suffix: str, warn: Warn) -> None
     )
     verdict = (
         "an LGL file, in which each line '# NAME' names the vertex that the lines below it are linked to.\n"
-        "Convert it with igraph.Graph.Read_Lgl(FILE).write_ncol(NEW), or give --format text if it is a table."
+        "Convert it with igraph.Graph.Read_Lgl(FILE).write_ncol(NEW), or give `format='text'` if it is a "
+        "table."
     )
     if suffix == "lgl" or (len(lists) > 1 and not may_be_edges):
         raise InputError(f"{where} is {verdict}")

@@ -20,7 +20,7 @@ class Ids:
     distinct: int
     lowest: int | None
     highest: int | None
-    """`None` unless all ids are whole numbers."""
+    """`None` unless all ids are integers."""
 
     def first_of(self, vertices: int) -> int | None:
         """0 or 1, if the ids number that many vertices from there."""

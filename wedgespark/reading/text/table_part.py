@@ -11,8 +11,8 @@ from pyspark.sql import functions as F
 
 from wedgespark.reading.columns import id_roles
 from wedgespark.reading.direct.plain_lines import Grammar, non_words, parse
-from wedgespark.reading.ends.lists import refuse_packed_lists
-from wedgespark.reading.ends.preview import Preview
+from wedgespark.reading.endpoints.lists import refuse_packed_lists
+from wedgespark.reading.endpoints.preview import Preview
 from wedgespark.reading.feeds import tasks_can_open
 from wedgespark.reading.listing import File
 from wedgespark.reading.request import Request
@@ -37,7 +37,7 @@ SMALLEST_SCAN = 1 << 20
 
 class TextTablePart(TextPart):
     lack = (
-        "has too few fields.\nCorrect it, name the separator with --delimiter, give --format adjlist if a "
+        "has too few fields.\nCorrect it, name the separator with `delimiter=`, give `format='adjlist'` if a "
         "line is a vertex and its neighbors"
     )
     highest: tuple[int, int] | None = None
@@ -80,7 +80,7 @@ class TextTablePart(TextPart):
 
     def _scan(self, grammar: Grammar) -> Scanned | None:
         spark, files = self._workspace.spark, [file.location for file in self._files]
-        stamps, allowance = self.version.stamps(files), self.version.allowance
+        stamps, allowance = self.snapshot.stamps(files), self.snapshot.allowance
         is_gzip = self._storage.compression == "gzip"
         is_direct = (is_gzip or self._storage.compression is None) and bool(files[0].local or files[0].bucket)
         if (
@@ -132,7 +132,7 @@ class TextTablePart(TextPart):
             grammar = Grammar(
                 layout.dialect.delimiter, src, dst, are_numbers, special, storage.encoding != "cp1252", more
             )
-            ends = parse(first, grammar).ends
+            ends = parse(first, grammar).endpoints
             if len(ends) > 0.9 * (first.count(b"\n") - len(special)) and (
                 are_numbers or non_words(ends)[0] < len(ends)
             ):

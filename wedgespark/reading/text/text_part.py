@@ -29,9 +29,9 @@ TOO_LONG = "the line is over the limit of {longest:,} bytes.\nPut each edge on a
 FAULTS = {
     Flag.TOO_LONG: TOO_LONG,
     Flag.BINARY: "the line holds a zero byte, so the file is damaged.\nFetch or write it again.",
-    Flag.UNDECODABLE: "the line is not valid {encoding}.\nGive the file's encoding with --encoding.",
+    Flag.UNDECODABLE: "the line is not valid {encoding}.\nGive the file's encoding with `encoding=`.",
     Flag.OPEN_QUOTE: "a quote is never closed in {line}.\nClose it, or double it inside a quoted field.",
-    Flag.BAD: "{line} {lack}, or give --skip-bad-rows to drop such rows.",
+    Flag.BAD: "{line} {lack}, or give `skip_bad_rows=True` to drop such rows.",
     Flag.OUT_OF_RANGE: "{line} has an id outside the declared range, which starts at 1.\nCorrect it.",
 }
 SomeLayout = TypeVar("SomeLayout", bound=Hashable)
@@ -61,7 +61,7 @@ class TextPart(Part):
         detected = {"format": format, "encoding": storage.encoding or "utf-8"}
         detected |= {"compression": storage.compression} if storage.compression else {}
         types = dict.fromkeys(labels, StringType())
-        super().__init__(request.name, request.version, types, {**detected, **labels}, selection)
+        super().__init__(request.name, request.snapshot, types, {**detected, **labels}, selection)
         self._has_few_bytes = sum(file.location.size for file in files) <= FEW_ROWS
 
     @property
@@ -162,7 +162,7 @@ class TextPart(Part):
         )
 
     def _selected(self, rows: DataFrame) -> DataFrame:
-        """Applies `--where` and `--split`. A dropped row keeps its line, which is still checked."""
+        """Applies `where=` and `split=`. A dropped row keeps its line, which is still checked."""
         if (selection := self.selection) is None:
             return rows
         if selection.condition is not None:
@@ -184,9 +184,9 @@ class TextPart(Part):
     def _copied(self, rows: DataFrame) -> DataFrame:
         files = [file.location for file in self._files]
         is_filtered = self.selection is not None and self.selection.condition is not None
-        if all(file.label for file in self._files) or (not is_filtered and self.version.watches(files)):
+        if all(file.label for file in self._files) or (not is_filtered and self.snapshot.watches(files)):
             return self._workspace.keep(rows)
-        return self.version.copy(rows, self.name, files).frame
+        return self.snapshot.copy(rows, self.name, files).frame
 
     def _with_folder_keys(self, stored: Sequence[str], picked: Mapping[str, int]) -> dict[str, Column]:
         """The values of the roles whose index lies past the `stored` columns, among the folders' keys."""
@@ -214,11 +214,11 @@ class TextPart(Part):
             if flags & Flag.UNICODE:
                 self._refuse(
                     Flag.LEGACY,
-                    "the line is not UTF-8, though other lines are.\nCorrect it, or give --encoding.",
+                    "the line is not UTF-8, though other lines are.\nCorrect it, or give `encoding=`.",
                 )
             self.detected["encoding"] = "cp1252"
             self._workspace.warn(
-                f"{self.name} is not UTF-8, and is read as Windows-1252. --encoding names another."
+                f"{self.name} is not UTF-8, and is read as Windows-1252. `encoding=` names another."
             )
         has_numeric_ids = found["rows"] and not (found.get("kinds") or 0) & Kind.WORD
         if flags & Flag.COMMENTED_ROW and not has_numeric_ids:

@@ -62,7 +62,9 @@ def arc_block(block: RankedBlock, origin: Sequence[int]) -> ArcBlock:
     by_degree, place = stable_order(degree).astype(np.int32), np.empty(len(ids), np.uint32)
     place[by_degree] = np.arange(len(ids), dtype=np.uint32)
     ends, rows = place[ends], len(block["left"])
-    start, head = _pointed(np.repeat(ends[:rows], block["runs"]), ends[rows:][block["partner"]], len(ids))
+    start, head = _pointed(
+        np.repeat(ends[:rows], block["row_lengths"]), ends[rows:][block["column_indices"]], len(ids)
+    )
     arcs: ArcBlock = {
         "id": ids,
         "place": place,
@@ -88,7 +90,7 @@ def _merged(left: Array, right: Array) -> tuple[Array, Array, Array]:
 
 
 def _pointed(left: Array, right: Array, vertices: int) -> tuple[Array, Array]:
-    """`start` and `head`, from the places of each edge's ends."""
+    """`start` and `head`, from the places of each edge's endpoints."""
     words = np.minimum(left, right).astype(np.uint64) << np.uint64(32) | np.maximum(left, right)
     words.sort()
     tails, start = (words >> np.uint64(32)).astype(np.uint32), np.zeros(vertices + 1, np.uint32)

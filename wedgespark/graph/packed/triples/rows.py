@@ -26,7 +26,7 @@ def vertex_rows(parts: Sequence[Any]) -> Iterator[list[Any]]:
 
 
 def edge_rows(parts: Sequence[Any]) -> Iterator[list[Any]]:
-    """Each edge's two ids, its triangles and the sum of its ends' degrees."""
+    """Each edge's two ids, its triangles and the sum of its endpoints' degrees."""
     for block in (part for part in parts if "head" in part):
         triangles = np.zeros(len(block["head"]), np.int64)
         for counts in (part for part in parts if "support" in part):

@@ -55,6 +55,6 @@ def likely_wedges(classes: DegreeHistogram) -> float:
     """The low-hinge wedges, if each edge led to a vertex in proportion to its degree."""
     order = np.argsort(classes.degree)
     degree, vertices = classes.degree[order].astype(float), classes.vertices[order]
-    ends = degree * vertices
-    share_above = (ends[::-1].cumsum()[::-1] - ends / 2) / max(ends.sum(), 1)
+    endpoints = degree * vertices
+    share_above = (endpoints[::-1].cumsum()[::-1] - endpoints / 2) / max(endpoints.sum(), 1)
     return float(vertices @ (degree * share_above) ** 2 / 2)

@@ -12,10 +12,12 @@ from typing import Any, TypeVar
 import numpy as np
 from pyspark.sql import DataFrame
 
-from wedgespark.commands.forms import Form, Forms
-from wedgespark.errors import refuse_input_warnings
+from wedgespark.commands.graph_cache import GraphCache
+from wedgespark.errors import recorded, refuse_input_warnings
 from wedgespark.files.claim import Claim
 from wedgespark.graph.interface import DRIVER, Graph
+from wedgespark.graph.labels import Labels
+from wedgespark.graph.timeline import Timeline
 from wedgespark.measures.bounds import Ceiling, most_triangles
 from wedgespark.measures.counts import degree_distribution, graph_counts
 from wedgespark.options.commands import GraphOptions
@@ -39,28 +41,32 @@ MOST_DRIVER_WEDGES = 1 << 29
 MOST_LISTED_BYTES = 192 << 20
 
 
-class Job:
-    form: Form
+class Query:
+    """One command's run on an input: it gets the graph, and makes and stores the result."""
+
+    graph: Graph
+    """Set by `build`."""
 
     def __init__(
         self,
         command: str,
-        forms: Forms,
+        cache: GraphCache,
         reading: InputOptions,
         options: GraphOptions,
         workspace: Workspace,
         claim: Claim | None,
     ) -> None:
-        """`workspace` holds what only this call needs, and `forms` what stays for the next."""
-        self.forms, self.workspace, self._claim = forms, workspace, claim
+        """`workspace` holds what only this call needs, and `cache` what stays for the next."""
+        self.cache, self.workspace, self._claim = cache, workspace, claim
         self._command, self._reading, self._options = command, reading, options
         self._started, self._clock = datetime.now(timezone.utc), time.perf_counter()
-        self.table = forms.table(reading, options, workspace.warn)
+        self.table = cache.table(reading, options, workspace.warn)
         self._apply_strict()
 
     def build(self, *, directed: bool = False, simple: bool = False) -> Graph:
-        self.form = self.forms.form(self._reading, self._options, directed, simple, self.workspace.warn)
-        graph = self.form.graph
+        self.graph = graph = self.cache.graph(
+            self._reading, self._options, self.workspace.warn, directed=directed, simple=simple
+        )
         for doubt in audit_counts(self.table, graph_counts(graph.histogram.layer(), graph.rows)):
             self.workspace.warn(doubt)
         self._apply_strict()
@@ -74,8 +80,14 @@ class Job:
             listed_bytes = lists * wedges * 3 * (self.table.id_bytes + 8)
             if wedges > MOST_DRIVER_WEDGES or listed_bytes > MOST_LISTED_BYTES:
                 distributed = replace(self._options, engine="packed")
-                self.form = self.forms.form(self._reading, distributed, False, False, self.workspace.warn)
-        return self.form.graph
+                self.graph = self.cache.graph(self._reading, distributed, self.workspace.warn)
+        return self.graph
+
+    def labels(self) -> Labels:
+        return self.cache.labels(self._reading, self._options, self.workspace.warn)
+
+    def timeline(self) -> Timeline | None:
+        return self.cache.timeline(self._reading, self._options, self.workspace.warn)
 
     def _apply_strict(self) -> None:
         """After each step that may warn, so that a refusal does not wait for the sampling."""
@@ -83,27 +95,27 @@ class Job:
             refuse_input_warnings(self.workspace.warnings)
 
     def sampler(self, *, with_hinges: bool = False, stream: int = 0) -> Sampler:
-        graph = self.form.graph
+        graph = self.graph
         if with_hinges:
             with self.workspace.step("Ordering the hubs by degree"):
-                graph = self.forms.with_hinges(self.form)
+                graph = self.cache.with_hinges(graph)
         return Sampler(graph, self._options.seed, self.workspace.step, stream)
 
     def ceiling(self) -> Ceiling:
         """What the degrees allow, or a graph that is known to be bipartite."""
-        return Ceiling(0 if self.table.bipartite else most_triangles(self.form.graph.histogram.layer()))
+        return Ceiling(0 if self.table.bipartite else most_triangles(self.graph.histogram.layer()))
 
     def lasting(self, table: DataFrame) -> DataFrame:
-        """A table for the result, which must outlive the call and still be of its version."""
-        if self.form.graph.transport == DRIVER:
+        """A table for the result, which must outlive the call and still be of its snapshot."""
+        if self.graph.transport == DRIVER:
             self.workspace.is_read_later = self._options.output is None
             return table
         if self._options.output is None and runs_here(self.workspace.spark):
             with self.workspace.step("Writing a table"):
                 return self.workspace.leave(table)
         if self._options.output is None:
-            self.forms.workspace.is_read_later = True
-        return self.forms.version.guarded(table)
+            self.cache.workspace.is_read_later = True
+        return self.cache.snapshot.guarded(table)
 
     def finish(
         self,
@@ -117,15 +129,15 @@ class Job:
         **parts: Any,
     ) -> SomeResult:
         """Makes the result, and stores it if asked to. `describe` gives further parts from its tables."""
-        options, spark, classes = self._options, self.workspace.spark, self.form.graph.histogram.layer()
-        counts = graph_counts(classes, self.form.graph.rows)
+        options, spark, classes = self._options, self.workspace.spark, self.graph.histogram.layer()
+        counts = graph_counts(classes, self.graph.rows)
         self._apply_strict()
         run = Run(
             command=self._command,
             seed=options.seed,
             epsilon=epsilon,
             delta=options.delta,
-            engine=self.form.graph.engine,
+            engine=self.graph.engine,
             seconds=round(time.perf_counter() - self._clock, 3),
             started=self._started.strftime("%Y-%m-%dT%H:%M:%SZ"),
             inputs=self.table.inputs,
@@ -139,21 +151,21 @@ class Job:
             },
             skipped_rows=self.table.skipped_rows,
             rows_without_time=rows_without_time,
-            warnings=tuple(self.workspace.warnings),
+            warnings=recorded(self.workspace.warnings),
             samplers=samplers,
             kernels=kernels,
             id_types=self.table.id_types,
             left_out=self.table.left_out or None,
             filtered_rows=self.table.filtered_rows,
-            transport=self.form.graph.transport,
+            transport=self.graph.transport,
         )
         result = kind(graph=counts, degree_distribution=degree_distribution(classes), run=run, **parts)
         if options.output is None:
             result = replace(result, **describe(tables_of(result)))
-            self.forms.version.check()
+            self.cache.snapshot.check()
             return result
         with self.workspace.step("Storing the result"):
-            return store(result, options.output, spark, self._claim, self.forms.version.check, describe)
+            return store(result, options.output, spark, self._claim, self.cache.snapshot.check, describe)
 
 
 def _plain(value: Any) -> Any:

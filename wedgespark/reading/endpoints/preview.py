@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +10,7 @@ from typing import Any
 
 PREVIEW_ROWS = 1_000
 PREVIEW_COLUMNS = 200
-"""The values of later columns are not fetched, so only their names can make them ends."""
+"""The values of later columns are not fetched, so only their names can make them endpoints."""
 
 
 @dataclass(frozen=True)
@@ -74,20 +73,19 @@ class Preview:
         return [row[index] if index < len(row) else None for row in self.rows]
 
     def label(self, index: int) -> str | int:
-        """What `--src` takes for this column: its name, or its position where the name would not tell."""
+        """What `src=` takes for this column: its name, or its position where the name would not tell."""
         name = self.names[index]
         return name if name and self.names.count(name) == 1 else index + 1
 
-    def flags(self, src: int | Sequence[int], dst: int | Sequence[int]) -> str:
-        """The options that choose these endpoints."""
-        return " ".join(
-            f"{flag} {shlex.quote(str(self.label(index)))}"
-            for flag, own in (("--src", src), ("--dst", dst))
-            for index in ([own] if isinstance(own, int) else own)
-        )
+    def options_for(self, src: int | Sequence[int], dst: int | Sequence[int]) -> str:
+        """The options that choose these endpoints, as a message names them."""
+        labels = [
+            self.label(own) if isinstance(own, int) else list(map(self.label, own)) for own in (src, dst)
+        ]
+        return f"`src={labels[0]!r}, dst={labels[1]!r}`"
 
     def sql_name(self, index: int) -> str:
-        """What `--where` takes for it. Without a header, that is Spark's `_c0`, `_c1` and so on."""
+        """What `where=` takes for it. Without a header, that is Spark's `_c0`, `_c1` and so on."""
         path = [name or f"_c{index}" for name in self.fields[index].path]
         return ".".join(
             name if re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII) else quoted(name) for name in path

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from wedgespark.errors import InputError
-from wedgespark.reading.ends.preview import Preview
-from wedgespark.reading.ends.values import MARKERS, is_number
+from wedgespark.reading.endpoints.preview import Preview
+from wedgespark.reading.endpoints.values import MARKERS, is_number
 
 Rows = Sequence[Sequence[str]]
 WIDE = 5
@@ -76,12 +76,12 @@ def refuse_grid(preview: Preview, columns: Sequence[int], where: str) -> None:
     if is_edge_index(rows):
         raise InputError(
             f"{where} has two long rows, as an edge index does. Transpose it, so that each edge is a row, "
-            "or name the ends with --src and --dst."
+            "or name the endpoints with `src=` and `dst=`."
         )
     if is_matrix(rows, is_whole=len(rows) == len(columns)):
         raise InputError(
-            f"{where} looks like an adjacency matrix. Save it as CSV and give --format matrix, or name the "
-            "ends with --src and --dst."
+            f"{where} looks like an adjacency matrix. Save it as CSV and give `format='matrix'`, or name the "
+            "endpoints with `src=` and `dst=`."
         )
 
 

@@ -12,7 +12,7 @@ ROW_NUMBER = r"|Unnamed: ?[0-9]+(?:\.[0-9]+)*|__index_level_[0-9]+__|__null_dask
 """What pandas, Dask and R call the row numbers that they save."""
 
 MAYBE_ROW_NUMBER = r"(?i)index|idx|level_0|row(?:_?(?:nr|no|num|number|id|index|names?))|_c0|#"
-"""Row numbers only if the values agree: an index that was reset may hold one end."""
+"""Row numbers only if the values agree: an index that was reset may hold one endpoint."""
 
 DIRECTIONS = (
     "src source from origin orig sender start",
@@ -31,7 +31,7 @@ LOOSE_PAIRS = (
     ("x", "y"),
     ("0", "1"),
 )
-"""These often name the ends, and often something else."""
+"""These often name the endpoints, and often something else."""
 
 LETTERS = (("u", "v"), ("i", "j"))
 
@@ -94,7 +94,7 @@ class Fit:
 
     @property
     def is_certain(self) -> bool:
-        """Whether the names mean the ends whatever their values. `from` and `to` may be dates."""
+        """Whether the names mean the endpoints whatever their values. `from` and `to` may be dates."""
         return self.kind == Stem.PLAIN and self.words[0] in ("src", "source") and not self.is_loose
 
     @property

@@ -16,7 +16,7 @@ from tests import truth
 from tests.plain_graph import PlainGraph, in_place_of_spark
 from wedgespark.graph.histogram import View
 from wedgespark.measures.bounds import Ceiling, at_most, most_triangles
-from wedgespark.measures.low_hinge import LowHinge, sharp_rule
+from wedgespark.measures.low_hinge import LowHinge, stopping_rule
 from wedgespark.measures.search import Ending, Rule, finish
 from wedgespark.results import Checkpoint, Measure
 from wedgespark.sampling import draws
@@ -139,7 +139,7 @@ def test_a_graph_without_triangles_stops_early_and_says_how_to_go_on(estimate):
     )
     hinges = PlainGraph(graph.edges).with_hinges().histogram.layer(view=View.HINGES).wedge_count()
     assert result.triangles.high == pytest.approx(hinges * (1 - (0.001 / 80) ** (1 / 125_000)))
-    assert "give --relative-error 0.02" in result.run.warnings[0]
+    assert "give `relative_error=0.02`" in result.run.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -164,7 +164,7 @@ def test_plan_gives_the_hits_of_the_default():
 def test_the_rule_draws_what_epsilon_takes_and_waits_for_what_the_relative_error_takes(insists, budget):
     plain = PlainGraph(nx.complete_bipartite_graph(5, 9).edges).with_hinges()
     scale = 3 * plain.histogram.layer(view=View.HINGES).wedge_count() / (5 * comb(9, 2) + 9 * comb(5, 2))
-    rule = sharp_rule(Sampler(plain, 0), 0.1, 0.01, 0.01, budget, insists=insists)
+    rule = stopping_rule(Sampler(plain, 0), 0.1, 0.01, 0.01, budget, insists=insists)
     final = rule.delta_at(Ending.REACHED)
     hoeffding = ceil(log(2 / final) / (2 * (0.01 / scale) ** 2))
     assert (rule.delta, final) == (0.01, pytest.approx(0.01 if insists else 0.0095))
@@ -180,7 +180,7 @@ def test_the_rule_draws_what_epsilon_takes_and_waits_for_what_the_relative_error
 
 def test_a_graph_without_wedges_has_a_rule_too():
     sampler = Sampler(PlainGraph([(1, 2)]).with_hinges(), 0)
-    rule = sharp_rule(sampler, 0.1, 0.01, 0.01, 1_000, insists=False)
+    rule = stopping_rule(sampler, 0.1, 0.01, 0.01, 1_000, insists=False)
     assert (rule.budget, rule.gives_up_within) == (1_000, 1)
     assert LowHinge(sampler, rule).convergence() is None
 
@@ -221,7 +221,7 @@ def test_a_search_that_passes_its_budget_for_epsilon_says_so(estimate):
     with pytest.warns(wedgespark.AccuracyWarning):
         passed = estimate(graph, budget=1_000)
     drawn, (warning,) = passed.triangles.samples, passed.run.warnings
-    assert f"drew {drawn:,} wedges, more than --budget 1,000, to meet --epsilon 0.01" in warning
+    assert f"drew {drawn:,} wedges, more than `budget=1_000`, to meet `epsilon=0.01`" in warning
     assert margin(passed.global_clustering) <= passed.run.epsilon == 0.01
     assert margin(estimate(graph, budget=2 * drawn).triangles) < margin(passed.triangles)
     assert estimate(graph, budget=1_000, relative_error=0.02).triangles.samples == 1_000
@@ -229,7 +229,7 @@ def test_a_search_that_passes_its_budget_for_epsilon_says_so(estimate):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("goal", "missed"), [(0.02, "--relative-error 0.02 or --epsilon 0.01"), (0.5, "--epsilon 0.01")]
+    ("goal", "missed"), [(0.02, "`relative_error=0.02` or `epsilon=0.01`"), (0.5, "`epsilon=0.01`")]
 )
 def test_where_the_budget_wins_epsilon_is_the_one_reached(estimate, goal, missed):
     graph = nx.gnp_random_graph(60, 0.5, seed=1)

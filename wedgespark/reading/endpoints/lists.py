@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
-import shlex
 from collections.abc import Sequence
 
 from wedgespark.errors import InputError
 
 
 def refuse_packed_lists(rows: Sequence[Sequence[str]], where: str) -> None:
-    """`rows` hold the ends as written. Pairs such as `(0, 1)` are real ids if both ends are such."""
+    """`rows` hold the endpoints as written. Pairs such as `(0, 1)` are real ids if both are such."""
     if not rows:
         return
     halves = sum(
@@ -19,21 +18,21 @@ def refuse_packed_lists(rows: Sequence[Sequence[str]], where: str) -> None:
     if 2 * halves > len(rows):
         raise InputError(
             f"{where} has each edge in brackets, as in {', '.join(rows[0])[:60]}. Save it without them, or "
-            "give --id-type string to take the brackets as part of the ids."
+            "give `id_type='string'` to take the brackets as part of the ids."
         )
     packed = [[cell for cell in row if _is_list(cell)] for row in rows]
     lengths = {len(re.findall(r"[^\s,;|]+", cell)) for cells in packed for cell in cells}
-    is_one_end = all(len(cells) < 2 for cells in packed)
-    if is_one_end and 2 * sum(map(len, packed)) > len(rows) and (len(lengths) > 1 or min(lengths) > 2):
+    is_one_endpoint = all(len(cells) < 2 for cells in packed)
+    if is_one_endpoint and 2 * sum(map(len, packed)) > len(rows) and (len(lengths) > 1 or min(lengths) > 2):
         example = next(cells[0] for cells in packed if cells)
         separator = re.search(r"[,;|]", example)
         remedy = (
-            "Make the column an array, or give --format adjlist for a text file"
+            "Make the column an array, or give `format='adjlist'` for a text file"
             if example[0] in "[{"
-            else f"Give --split {shlex.quote(separator[0] if separator else ' ')}"
+            else f"Give `split={separator[0] if separator else ' '!r}`"
         )
         raise InputError(
-            f"{where} has lists of ids as text, such as {example[:40]!r}. {remedy}, or --id-type string "
+            f"{where} has lists of ids as text, such as {example[:40]!r}. {remedy}, or `id_type='string'` "
             "if each is one id."
         )
 

@@ -28,7 +28,7 @@ LIST_ELEMENTS = 50
 
 class Form(Enum):
     EMPTY = auto()
-    WHOLE = auto()
+    INTEGER = auto()
     FRACTION = auto()
     MOMENT = auto()
     BOOLEAN = auto()
@@ -66,7 +66,7 @@ class Values:
         if not self.distinct:
             return Form.EMPTY
         if all(re.fullmatch(r"[-+]?[0-9]+", value) for value in self.distinct):
-            return Form.WHOLE
+            return Form.INTEGER
         if all(is_number(value.replace(",", ".", 1)) for value in self.distinct):
             return Form.FRACTION
         if all(re.fullmatch(MOMENT, value) for value in self.distinct):
@@ -75,11 +75,11 @@ class Values:
 
     @property
     def can_be_ids(self) -> bool:
-        return self.form in (Form.EMPTY, Form.WHOLE, Form.WORD)
+        return self.form in (Form.EMPTY, Form.INTEGER, Form.WORD)
 
     @cached_property
     def numbers(self) -> list[int]:
-        return [int(value[:40]) for value in self.present] if self.form == Form.WHOLE else []
+        return [int(value[:40]) for value in self.present] if self.form == Form.INTEGER else []
 
     @property
     def is_unique(self) -> bool:
@@ -115,7 +115,7 @@ class Values:
 
     @property
     def comes_in_runs(self) -> bool:
-        """As the first end does in a sorted edge list."""
+        """As the first endpoint does in a sorted edge list."""
         return sum(a != b for a, b in pairwise(self.cells)) < len(self.distinct) <= len(self.cells) / 2
 
     @cached_property
@@ -134,7 +134,9 @@ class Values:
         """Whether the two could be drawn from one set of ids, though the head may show none in both."""
         if self.form != other.form or self.is_clock != other.is_clock:
             return False
-        return abs(self.digits - other.digits) <= 1 if self.form == Form.WHOLE else self.shape == other.shape
+        return (
+            abs(self.digits - other.digits) <= 1 if self.form == Form.INTEGER else self.shape == other.shape
+        )
 
     def copies(self, other: Values) -> bool:
         same = sum(a == b and a is not None for a, b in zip(self.cells, other.cells, strict=True))
@@ -146,7 +148,7 @@ class Values:
 
 
 def _text(cell: Any) -> str | None:
-    """A whole number in plain form, however it was stored."""
+    """An integer in plain form, however it was stored."""
     if cell is None:
         return None
     text = cell.hex() if isinstance(cell, bytes | bytearray) else str(cell)[:200]

@@ -1,4 +1,4 @@
-"""The rule for the ends of an edge. Nothing here needs Spark."""
+"""The rule for the endpoints of an edge. Nothing here needs Spark."""
 
 import gzip
 import random
@@ -8,10 +8,10 @@ import networkx as nx
 import pytest
 
 from wedgespark.errors import InputError
-from wedgespark.reading.ends.lists import refuse_packed_lists
-from wedgespark.reading.ends.preview import PREVIEW_ROWS, Field, Preview
-from wedgespark.reading.ends.rule import find_ends
-from wedgespark.reading.ends.sides import suggest_two_sets
+from wedgespark.reading.endpoints.lists import refuse_packed_lists
+from wedgespark.reading.endpoints.preview import PREVIEW_ROWS, Field, Preview
+from wedgespark.reading.endpoints.rule import find_endpoints
+from wedgespark.reading.endpoints.sides import suggest_two_sets
 
 EDGES = list(nx.gnm_random_graph(60, 200, seed=1).edges)
 random.Random(1).shuffle(EDGES)
@@ -85,8 +85,8 @@ def true_ends(columns):
     ],
 )
 def test_ends_that_are_sure(columns):
-    ends = find_ends(table(columns), "t")
-    assert (ends.src, ends.dst, ends.doubt) == (*true_ends(columns), None)
+    endpoints = find_endpoints(table(columns), "t")
+    assert (endpoints.src, endpoints.dst, endpoints.doubt) == (*true_ends(columns), None)
 
 
 @pytest.mark.parametrize(
@@ -110,9 +110,9 @@ def test_ends_that_are_sure(columns):
     ],
 )
 def test_a_guess_from_the_values_is_right_and_never_silent(columns):
-    ends = find_ends(table(columns), "t")
-    assert (ends.src, ends.dst) == true_ends(columns)
-    assert "--src" in ends.doubt
+    endpoints = find_endpoints(table(columns), "t")
+    assert (endpoints.src, endpoints.dst) == true_ends(columns)
+    assert "`src=" in endpoints.doubt
 
 
 def test_no_order_of_unnamed_columns_gives_other_ends_in_silence():
@@ -121,40 +121,40 @@ def test_no_order_of_unnamed_columns_gives_other_ends_in_silence():
         for ids in (["src", "dst"], ["Src", "Dst"]):
             for order in permutations([*ids, extra]):
                 columns = " ".join(f"={kind}" for kind in order)
-                ends = find_ends(table(columns), "t")
-                assert {ends.src, ends.dst} == set(true_ends(columns)), columns
-                silent += ends.doubt is None
+                endpoints = find_endpoints(table(columns), "t")
+                assert {endpoints.src, endpoints.dst} == set(true_ends(columns)), columns
+                silent += endpoints.doubt is None
     assert silent == 9 * 2 * 2
 
 
 def test_several_likely_pairs_are_listed():
     with pytest.raises(
-        InputError, match=r"(?s)--src who --dst whom.*--src 'a;b' --dst c|--src 'a;b'.*--src who"
+        InputError, match=r"(?s)src='who', dst='whom'.*src='a;b', dst='c'|src='a;b'.*src='who'"
     ):
-        find_ends(table("at=date who=src whom=dst a;b=Src c=Dst"), "t")
+        find_endpoints(table("at=date who=src whom=dst a;b=Src c=Dst"), "t")
 
 
 def test_plain_names_cost_no_look_at_the_values():
     preview = Preview([Field((name,)) for name in ("weight", "src", "dst")], lambda: pytest.fail("fetched"))
-    assert find_ends(preview, "t").src == 1
+    assert find_endpoints(preview, "t").src == 1
 
 
 def test_the_keys_of_a_groupby_are_the_ends():
     fields = [Field(("0",)), Field(("who",), is_index=True), Field(("whom",), is_index=True)]
-    ends = find_ends(Preview(fields, lambda: table("=small =src =dst").rows), "t")
-    assert (ends.src, ends.dst, ends.doubt) == (1, 2, None)
+    endpoints = find_endpoints(Preview(fields, lambda: table("=small =src =dst").rows), "t")
+    assert (endpoints.src, endpoints.dst, endpoints.doubt) == (1, 2, None)
 
 
 def test_a_list_of_neighbors_is_found_past_a_name():
     fields = [Field(("id",)), Field(("name",)), Field(("knows",), is_list=True)]
     rows = [[vertex, f"p{vertex}", list(near)] for vertex, near in nx.Graph(EDGES).adj.items()]
-    ends = find_ends(Preview(fields, lambda: rows), "t")
-    assert (ends.src, ends.dst) == (0, 2)
+    endpoints = find_endpoints(Preview(fields, lambda: rows), "t")
+    assert (endpoints.src, endpoints.dst) == (0, 2)
 
 
 def test_lists_of_one_length_draw_a_warning():
     rows = [[vertex, *near] for vertex, near in nx.random_regular_graph(3, 40, seed=1).adj.items()]
-    assert "--format adjlist" in find_ends(Preview.of([""] * 4, rows), "t").doubt
+    assert "`format='adjlist'`" in find_endpoints(Preview.of([""] * 4, rows), "t").doubt
 
 
 @pytest.mark.parametrize(
@@ -166,7 +166,7 @@ def test_lists_of_one_length_draw_a_warning():
 )
 def test_a_table_that_is_a_grid_is_refused(rows, message):
     with pytest.raises(InputError, match=message):
-        find_ends(Preview.of([str(index) for index in range(len(rows[0]))], rows), "t")
+        find_endpoints(Preview.of([str(index) for index in range(len(rows[0]))], rows), "t")
 
 
 @pytest.mark.slow
@@ -187,8 +187,12 @@ def test_public_graphs_keep_their_first_columns_whatever_follows_them(data):
         for head in (edges[:PREVIEW_ROWS], edges[:100], rng.sample(edges, PREVIEW_ROWS)):
             for which in islice(permutations(range(len(extras)), 2), 0, None, 9):
                 rows = [[*edge, *(extras[each](row) for each in which)] for row, edge in enumerate(head)]
-                ends = find_ends(Preview.of([""] * 4, rows), "t")
-                assert (ends.src, ends.dst, ends.doubt) == (0, 1, None), (path.name, len(head), which)
+                endpoints = find_endpoints(Preview.of([""] * 4, rows), "t")
+                assert (endpoints.src, endpoints.dst, endpoints.doubt) == (0, 1, None), (
+                    path.name,
+                    len(head),
+                    which,
+                )
 
 
 @pytest.mark.parametrize(
@@ -214,6 +218,6 @@ def test_names_that_suggest_two_sets(src, dst, others, expected):
     [[["1", "2,3"], ["2", "1,3,4"]], [["a", "['b']"], ["b", "['a', 'c']"]], [["(1", "2)"], ["(2", "3)"]]],
 )
 def test_several_ids_in_a_cell_are_refused(rows):
-    with pytest.raises(InputError, match="--id-type string"):
+    with pytest.raises(InputError, match="`id_type='string'`"):
         refuse_packed_lists(rows, "t")
     refuse_packed_lists([["(0, 1)", "(0, 2)"], ["[0, 1]", "[1, 1, 2]"], ["Lee, A", "1 2"]], "t")

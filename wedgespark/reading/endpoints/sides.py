@@ -1,11 +1,11 @@
-"""What the names of the two ends say about whether they are two sets of vertices."""
+"""What the names of the two endpoints say about whether they are two sets of vertices."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
 
-from wedgespark.reading.ends.names import ID_WORDS, words
+from wedgespark.reading.endpoints.names import ID_WORDS, words
 
 PEOPLE = frozenset(
     "user uid customer client member person author actor artist director student teacher patient doctor "

@@ -1,8 +1,8 @@
-"""The rule for the ends of an edge: a pure function of the columns' names and a head of their values.
+"""The rule for the endpoints of an edge: a pure function of the columns' names and a head of their values.
 
-The first two columns are the ends by convention. Whenever the values choose others, the result is a warning,
-so the thresholds in `_displaces` and below it only decide between the convention and a guess that says so.
-Those behind a silent choice are the constants here.
+The first two columns are the endpoints by convention. Whenever the values choose others, the result is a
+warning, so the thresholds in `_displaces` and below it only decide between the convention and a guess that
+says so. Those behind a silent choice are the constants here.
 """
 
 from __future__ import annotations
@@ -14,11 +14,11 @@ from functools import cache
 from itertools import combinations
 
 from wedgespark.errors import InputError
-from wedgespark.reading.ends import names
-from wedgespark.reading.ends.grids import refuse_grid
-from wedgespark.reading.ends.names import Fit, Stem
-from wedgespark.reading.ends.preview import Preview
-from wedgespark.reading.ends.values import FEW, Form, Values
+from wedgespark.reading.endpoints import names
+from wedgespark.reading.endpoints.grids import refuse_grid
+from wedgespark.reading.endpoints.names import Fit, Stem
+from wedgespark.reading.endpoints.preview import Preview
+from wedgespark.reading.endpoints.values import FEW, Form, Values
 
 Pair = tuple[int, int]
 MOST_CANDIDATES = 40
@@ -36,15 +36,15 @@ RARE_DIGITS = 4
 
 
 @dataclass(frozen=True)
-class Ends:
+class Endpoints:
     src: int
     dst: int
     doubt: str | None = None
     """A warning, where the choice is a guess."""
 
 
-def find_ends(preview: Preview, where: str, taken: Collection[int] = ()) -> Ends:
-    """The ends among the columns that no other role has `taken`. Refuses a table that leaves them open."""
+def find_endpoints(preview: Preview, where: str, taken: Collection[int] = ()) -> Endpoints:
+    """The endpoints among the columns that are not `taken`. Refuses a table that leaves them open."""
     table = _Table(preview, where)
     free = [index for index in range(len(preview.fields)) if index not in taken]
     columns = table.without_row_numbers([index for index in free if not preview.fields[index].is_nested])
@@ -54,12 +54,12 @@ def find_ends(preview: Preview, where: str, taken: Collection[int] = ()) -> Ends
         if preview.fields[fit.src].holds_ids and preview.fields[fit.dst].holds_ids
     ]
     if len(columns) == 2 and all(preview.fields[index].holds_ids for index in columns):
-        ordered = (Ends(fit.src, fit.dst) for fit in fitting if {fit.src, fit.dst} == set(columns))
-        return next(ordered, Ends(columns[0], columns[1]))
+        ordered = (Endpoints(fit.src, fit.dst) for fit in fitting if {fit.src, fit.dst} == set(columns))
+        return next(ordered, Endpoints(columns[0], columns[1]))
     if named := table.by_names(fitting, columns):
         return named
     if len(columns) < 2:
-        raise InputError(f"{where} has no column left for --dst. {listing(preview)}")
+        raise InputError(f"{where} has no column left for `dst=`. {listing(preview)}")
     refuse_grid(preview, columns, where)
     return table.by_values(table.index_first(columns), [at for at in free if preview.fields[at].is_nested])
 
@@ -90,22 +90,22 @@ class _Table:
     def _numbers_rows(self, index: int) -> bool:
         values = self.values(index)
         if self.preview.names[index] == "_c0":
-            return values.is_counter and not self._look_like_ends(index, index + 1)
+            return values.is_counter and not self._look_like_endpoints(index, index + 1)
         return len(values.distinct) == len(values.numbers) == len(values.cells)
 
     def index_first(self, columns: list[int]) -> list[int]:
-        """The keys of a pandas `groupby` are the ends, and its aggregates stand before them in the file."""
+        """The keys of a pandas `groupby` are the endpoints, though the file has its aggregates first."""
         keys = [index for index in columns if self.preview.fields[index].is_index]
         rest = [index for index in columns if index not in keys]
         is_grouped = len(keys) > 1 and (len(rest) < 2 or self._overlap(*keys[:2]) >= self._overlap(*rest[:2]))
         return keys + rest if is_grouped else columns
 
-    def by_names(self, fitting: Sequence[Fit], columns: list[int]) -> Ends | None:
+    def by_names(self, fitting: Sequence[Fit], columns: list[int]) -> Endpoints | None:
         first = set(columns[:2])
         for fit in fitting:
-            ends = Ends(fit.src, fit.dst)
+            endpoints = Endpoints(fit.src, fit.dst)
             if fit.is_certain:
-                return ends
+                return endpoints
             src, dst = self.values(fit.src), self.values(fit.dst)
             if not (src.can_be_ids and dst.can_be_ids):
                 continue
@@ -114,60 +114,60 @@ class _Table:
             has_rival = len(first) == 2 and not first & {fit.src, fit.dst}
             if is_loose and has_rival and not self._outranks_first(fit, columns, is_span):
                 continue
-            is_rivalled = has_rival and fit.kind > Stem.PLAIN and self._look_like_ends(*columns[:2])
+            is_rivalled = has_rival and fit.kind > Stem.PLAIN and self._look_like_endpoints(*columns[:2])
             if is_rivalled and not any({each.src, each.dst} == first for each in fitting):
                 return self._guess((fit.src, fit.dst), "their names", (columns[0], columns[1]))
-            return ends
+            return endpoints
         # Among such names a fraction is refused later, with the option that takes it as an id.
         for fit in fitting:
             is_plain = (
                 fit.kind == Stem.PLAIN and not fit.is_loose and self.values(fit.src).form == Form.FRACTION
             )
-            if is_plain and not (len(first) == 2 and all(map(self._may_be_end, first))):
-                return Ends(fit.src, fit.dst)
+            if is_plain and not (len(first) == 2 and all(map(self._may_be_endpoint, first))):
+                return Endpoints(fit.src, fit.dst)
         return None
 
     def _outranks_first(self, fit: Fit, columns: list[int], is_span: bool) -> bool:
         """Loose names win only over first columns that something speaks against."""
         first = columns[:2]
-        if is_span or self._look_like_ends(*first):
+        if is_span or self._look_like_endpoints(*first):
             return False
-        return not all(map(self._may_be_end, first)) or any(map(self._describes_row, first))
+        return not all(map(self._may_be_endpoint, first)) or any(map(self._describes_row, first))
 
-    def by_values(self, columns: list[int], nested: list[int]) -> Ends:
+    def by_values(self, columns: list[int], nested: list[int]) -> Endpoints:
         first = (columns[0], columns[1])
-        usable = [index for index in (*columns, *nested) if self._may_be_end(index)][:MOST_CANDIDATES]
+        usable = [index for index in (*columns, *nested) if self._may_be_endpoint(index)][:MOST_CANDIDATES]
         pairs = [pair for pair in combinations(usable, 2) if pair != first and self._may_pair(*pair)]
         if all(index in usable for index in first):
             rivals = [pair for pair in pairs if self._displaces(pair, first)]
             if not rivals:
-                return Ends(*first, self._doubt_of_lists(columns) or self._doubt_of_rivals(first, pairs))
+                return Endpoints(*first, self._doubt_of_lists(columns) or self._doubt_of_rivals(first, pairs))
         else:
-            rivals = [pair for pair in pairs if self._look_like_ends(*pair)]
+            rivals = [pair for pair in pairs if self._look_like_endpoints(*pair)]
             rivals = rivals or [pair for pair in pairs if self._are_alike(*pair)] or pairs
             if not rivals:
                 return self._last_resort(first)
         plain = [pair for pair in rivals if not any(map(self._describes_row, pair))]
-        rivals = plain if any(self._look_like_ends(*pair) for pair in plain) else rivals
+        rivals = plain if any(self._look_like_endpoints(*pair) for pair in plain) else rivals
         best, *others = sorted(rivals, key=lambda pair: -self._overlap(*pair))
         if others and self._overlap(*best) <= 2 * self._overlap(*others[0]):
-            likely = "\n".join(f"  {self.preview.flags(*pair)}" for pair in [best, *others][:5])
+            likely = "\n".join(f"  {self.preview.options_for(*pair)}" for pair in [best, *others][:5])
             raise InputError(
-                f"The first columns of {self.where} do not look like the ends of an edge, and several other "
-                f"pairs could be. Name one:\n{likely}"
+                f"The first columns of {self.where} do not look like the endpoints of an edge, and several "
+                f"other pairs could be. Name one:\n{likely}"
             )
         return self._guess(best, "their values", first)
 
-    def _last_resort(self, first: Pair) -> Ends:
+    def _last_resort(self, first: Pair) -> Endpoints:
         """A wrong type or a fraction is refused later, by its value. A date or a flag would pass."""
         is_odd = any(self.values(index).form in (Form.MOMENT, Form.BOOLEAN) for index in first)
         doubt = (
-            f"{self.where}: no two columns look like ids, so the first two are read as the ends. "
-            "Name the ends with --src and --dst."
+            f"{self.where}: no two columns look like ids, so the first two are read as the endpoints. "
+            "Name the endpoints with `src=` and `dst=`."
         )
-        return Ends(*first, doubt if is_odd else None)
+        return Endpoints(*first, doubt if is_odd else None)
 
-    def _may_be_end(self, index: int) -> bool:
+    def _may_be_endpoint(self, index: int) -> bool:
         field = self.preview.fields[index]
         if not field.holds_ids or not self.values(index).can_be_ids:
             return False
@@ -189,7 +189,7 @@ class _Table:
     def _overlap(self, one: int, other: int) -> float:
         return self.values(one).overlap(self.values(other))
 
-    def _look_like_ends(self, one: int, other: int) -> bool:
+    def _look_like_endpoints(self, one: int, other: int) -> bool:
         """The same ids stand in both. Small numbers meet by chance, so it takes more of those."""
         a, b = self.values(one), self.values(other)
         are_named_so = not any(names.is_measure(self.preview.names[index]) for index in (one, other))
@@ -231,7 +231,7 @@ class _Table:
         if len(dropped) == 2 and (a.is_like(b) or not (are_excused or a.is_clock)):
             return False
         is_odd_one = not a.is_like(b) and c.is_like(d) and (are_excused or c.shape != "a")
-        return self._look_like_ends(*rival) or (is_odd_one and c.is_varied and d.is_varied)
+        return self._look_like_endpoints(*rival) or (is_odd_one and c.is_varied and d.is_varied)
 
     def _numbers_displace(self, rival: Pair, first: Pair) -> bool:
         """Weights, steps and small ids meet by chance, so numbers need more evidence than words."""
@@ -242,8 +242,8 @@ class _Table:
         if not (c.is_varied and d.is_varied) or c.is_clock or d.is_clock or is_added_counter:
             return False
         are_excused = all(map(self._describes_row, dropped))
-        if any(each.comes_in_runs and not each.is_clock and each.form == Form.WHOLE for each in (a, b)):
-            # The head of a sorted edge list shows few ids at one end, but it repeats no pair.
+        if any(each.comes_in_runs and not each.is_clock and each.form == Form.INTEGER for each in (a, b)):
+            # The head of a sorted edge list shows few ids at one endpoint, but it repeats no pair.
             return (
                 len(dropped) == 1
                 and theirs >= CLEAR_OVERLAP
@@ -256,22 +256,23 @@ class _Table:
         if not are_excused or (a.form == Form.WORD and a.comes_in_runs and not a.repeats_with(b)):
             return False
         is_sure = (
-            all(self.values(at).form == Form.WHOLE for at in dropped) or min(c.digits, d.digits) > RARE_DIGITS
+            all(self.values(at).form == Form.INTEGER for at in dropped)
+            or min(c.digits, d.digits) > RARE_DIGITS
         )
-        return self._look_like_ends(*rival) or (is_sure and own < 0.1 and c.is_like(d))
+        return self._look_like_endpoints(*rival) or (is_sure and own < 0.1 and c.is_like(d))
 
     def _doubt_of_rivals(self, first: Pair, pairs: Sequence[Pair]) -> str | None:
-        """First columns that have nothing in common may be two sets of ids, or not the ends at all."""
+        """First columns that have nothing in common may be two sets of ids, or not the endpoints at all."""
         a, b = map(self.values, first)
-        if a.comes_in_runs or b.comes_in_runs or a.is_like(b) or self._look_like_ends(*first):
+        if a.comes_in_runs or b.comes_in_runs or a.is_like(b) or self._look_like_endpoints(*first):
             return None
         for pair in pairs:
             are_varied = min(len(self.values(index).distinct) for index in pair) >= FEW
             if are_varied and self._overlap(*pair) >= CLEAR_OVERLAP:
                 return (
-                    f"{self.where}: the first two columns are read as the ends, but two others share more "
-                    f"ids. Give {self.preview.flags(*pair)} to read those, or confirm with "
-                    f"{self.preview.flags(*first)}."
+                    f"{self.where}: the first two columns are read as the endpoints, but two others share "
+                    f"more ids. Give {self.preview.options_for(*pair)} to read those, or confirm with "
+                    f"{self.preview.options_for(*first)}."
                 )
         return None
 
@@ -281,16 +282,17 @@ class _Table:
         is_long = len(self.preview.rows) >= FEW and self.values(first).is_unique
         if not (is_long and all(self._overlap(first, index) >= 0.6 for index in others)):
             return None
-        remedy = "--format adjlist" + " --header" * any(self.preview.names)
+        remedy = f"`format='adjlist'{', header=True' * any(self.preview.names)}`"
         return (
             f"{self.where}: every column holds the ids of the first, and only two are read. If a row is a "
-            f"vertex and its neighbors, give {remedy}. Otherwise name the ends with --src and --dst."
+            f"vertex and its neighbors, give {remedy}. Otherwise name the endpoints with `src=` and `dst=`."
         )
 
-    def _guess(self, pair: Pair, evidence: str, first: Pair) -> Ends:
+    def _guess(self, pair: Pair, evidence: str, first: Pair) -> Endpoints:
         src, dst = (repr(self.preview.label(index)) for index in pair)
-        return Ends(
+        return Endpoints(
             *pair,
-            f"{self.where}: columns {src} and {dst} are read as the ends, going by {evidence}. Confirm that "
-            f"with {self.preview.flags(*pair)}, or take the first two with {self.preview.flags(*first)}.",
+            f"{self.where}: columns {src} and {dst} are read as the endpoints, going by {evidence}. Confirm "
+            f"that with {self.preview.options_for(*pair)}, or take the first two with "
+            f"{self.preview.options_for(*first)}.",
         )

@@ -1,4 +1,4 @@
-"""One version of the input: what a run or an open graph first saw, and its checks that this still holds.
+"""One snapshot of the input: what a run or an open graph first saw, and its checks that this still holds.
 
 Files are stamped when they are listed. Tasks that open a file by themselves check its stamp, also when Spark
 runs them again. Files that Spark reads in place are *watched*: their stamps are checked before each answer.
@@ -33,13 +33,13 @@ COARSE_CLOCK_NS = 50_000_000
 
 CHANGED_LATE = (
     "The input changed after the run had begun: {}.\n"
-    "Give --scratch DIR, so that the run has a copy of its own."
+    "Give `scratch=` a folder, so that the run has a copy of its own."
 )
 
 
-class Version:
+class InputSnapshot:
     def __init__(self, workspace: Workspace, *, is_lasting: bool = False) -> None:
-        """A lasting version is asked at any later time, so it copies even what tasks could read in place."""
+        """A lasting snapshot is asked at any later time, so it copies even what tasks could read in place."""
         self._workspace, self.is_lasting = workspace, is_lasting
         self._since = time.time_ns() - COARSE_CLOCK_NS
         self._listings: dict[Hashable, set[Location]] = {}
@@ -52,7 +52,7 @@ class Version:
         self.tables: dict[Hashable, dict[tuple[str | None, tuple[int, ...]], tuple[Copy, Selection]]] = (
             defaultdict(dict)
         )
-        """The copies of each table or DataFrame, by `--where` and the positions of their columns."""
+        """The copies of each table or DataFrame, by `where=` and the positions of their columns."""
         self.streams: dict[Hashable, Any] = {}
         """The copy of each pipe, which gives its bytes only once, and of each object in memory."""
 
@@ -144,7 +144,7 @@ class Version:
             raise
 
     def guarded(self, table: DataFrame) -> DataFrame:
-        """A lazy table that fails, rather than describe another version than its result does."""
+        """A lazy table that fails, rather than describe another snapshot than its result does."""
         guards = list(self._cached)
         if self._watched:
             stamps = whole_files(self._workspace.spark, list(self._watched)).drop("content")

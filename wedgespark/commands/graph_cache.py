@@ -1,9 +1,9 @@
-"""What an open graph keeps between questions: its edges as they were read, and each form built from them."""
+"""What commands on one input share: its edges as they were read, and each view that was built from them."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from threading import RLock
 from typing import Any, TypeVar
 
@@ -17,7 +17,7 @@ from wedgespark.measures.counts import graph_counts
 from wedgespark.options.commands import GraphOptions
 from wedgespark.options.inputs import InputOptions
 from wedgespark.options.parsers import seconds
-from wedgespark.reading import EdgeTable, Version, read
+from wedgespark.reading import EdgeTable, InputSnapshot, read
 from wedgespark.reading.memory.kinds import Source
 from wedgespark.spark.workspace import Workspace
 
@@ -25,19 +25,14 @@ Kept = TypeVar("Kept")
 Warn = Callable[[str, type[WedgesparkWarning]], None]
 
 
-@dataclass(frozen=True)
-class Form:
-    graph: Graph
-    labels: Labels
-    timeline: Timeline | None
+class GraphCache:
+    """Each method computes its value once for the same arguments, and repeats its warnings on every call."""
 
-
-class Forms:
     def __init__(self, workspace: Workspace, source: Source, *, is_lasting: bool) -> None:
         self.workspace, self._source = workspace, source
         self._kept: dict[Hashable, tuple[Any, Warnings]] = {}
-        self.version = Version(workspace, is_lasting=is_lasting)
-        self._making = RLock()
+        self.snapshot = InputSnapshot(workspace, is_lasting=is_lasting)
+        self._lock = RLock()
 
     def table(self, reading: InputOptions, options: GraphOptions, warn: Warn) -> EdgeTable:
         """The edges, without a vertex table or times that the command has no use for."""
@@ -50,7 +45,7 @@ class Forms:
                 reading,
                 in_tasks=in_tasks,
                 on_driver=on_driver,
-                version=self.version,
+                snapshot=self.snapshot,
             ),
             warn,
         )
@@ -64,41 +59,56 @@ class Forms:
             detected = [{key: each[key] for key in each if not key.startswith("time")} for each in detected]
         return replace(table, detected=tuple(detected))
 
-    def form(
-        self, reading: InputOptions, options: GraphOptions, directed: bool, simple: bool, warn: Warn
-    ) -> Form:
+    def labels(self, reading: InputOptions, options: GraphOptions, warn: Warn) -> Labels:
         table = self.table(reading, options, warn)
-        window, cumulative = getattr(options, "window", None), getattr(options, "cumulative", False)
+        key = "labels", reading, options.engine != "sql", table.attributes is not None
+        return self._once(key, lambda: label_vertices(self.workspace, table), warn)
 
-        def build() -> Form:
-            labels = label_vertices(self.workspace, table)
-            timeline = (
-                cut_into_windows(self.workspace, table, seconds(window), cumulative, options.engine)
-                if window
-                else None
-            )
+    def timeline(self, reading: InputOptions, options: GraphOptions, warn: Warn) -> Timeline | None:
+        window, cumulative = _windowing(options)
+        if window is None:
+            return None
+        table = self.table(reading, options, warn)
+        return self._once(
+            ("timeline", reading, options.engine, window, cumulative),
+            lambda: cut_into_windows(self.workspace, table, seconds(window), cumulative, options.engine),
+            warn,
+        )
+
+    def graph(
+        self,
+        reading: InputOptions,
+        options: GraphOptions,
+        warn: Warn,
+        *,
+        directed: bool = False,
+        simple: bool = False,
+    ) -> Graph:
+        table = self.table(reading, options, warn)
+        labels, timeline = self.labels(reading, options, warn), self.timeline(reading, options, warn)
+
+        def build() -> Graph:
             spec = GraphSpec(directed, simple, timeline.windows if timeline else Windows(), labels.frame)
             graph = build_graph(self.workspace, table, spec, options.engine)
             if simple and graph_counts(graph.histogram.layer(), graph.rows).duplicates:
                 raise InputError(BROKEN_PROMISE)
-            return Form(graph, labels, timeline)
+            return graph
 
-        shape = table.attributes is not None, window, cumulative, directed, simple
-        with self._making:
-            form = self._once((reading, options.engine, *shape), build, warn)
-            if options.engine == "auto" and form.graph.transport == SPARK:
-                self._kept.setdefault((reading, "packed", *shape), self._kept[(reading, "auto", *shape)])
-        return form
+        view = table.attributes is not None, *_windowing(options), directed, simple
+        with self._lock:
+            graph = self._once((reading, options.engine, *view), build, warn)
+            if options.engine == "auto" and graph.transport == SPARK:
+                self._kept.setdefault((reading, "packed", *view), self._kept[(reading, "auto", *view)])
+        return graph
 
-    def with_hinges(self, form: Form) -> Graph:
-        return self._once((id(form), "hinges"), form.graph.with_hinges, lambda *_: None)
+    def with_hinges(self, graph: Graph) -> Graph:
+        return self._once((id(graph), View.HINGES), graph.with_hinges, lambda *_: None)
 
     def with_paths(self, graph: Graph, view: View) -> Graph:
         return self._once((id(graph), view), lambda: graph.with_paths(view), lambda *_: None)
 
     def _once(self, key: Hashable, make: Callable[[], Kept], warn: Warn) -> Kept:
-        """Each result that rests on a thing repeats the warnings of its making."""
-        with self._making:
+        with self._lock:
             if key not in self._kept:
                 self.workspace.warnings = {}
                 self._kept[key] = make(), self.workspace.warnings
@@ -107,3 +117,8 @@ class Forms:
         for message, category in self._kept[key][1].items():
             warn(message, category)
         return made
+
+
+def _windowing(options: GraphOptions) -> tuple[str | None, bool]:
+    """`window` and `cumulative`, which only some commands have."""
+    return getattr(options, "window", None), getattr(options, "cumulative", False)
