@@ -89,8 +89,8 @@ def test_a_file_that_vanishes_during_the_run(spark, parquet, settings):
     with Workspace(spark) as workspace:
         table = read(workspace, [str(parquet)], ReadOptions())
         parquet.unlink()
-        with pytest.raises(InputError, match=r"edges\.parquet is gone"):
-            table.rows()
+        with pytest.raises(InputError, match=r"edges\.parquet(: it)? is gone"), blame_input():
+            table.rows().collect()
 
 
 def test_a_lenient_session_is_overruled_for_a_table_and_reported_for_a_dataframe(

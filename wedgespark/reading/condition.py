@@ -80,7 +80,10 @@ class Condition:
                 pieces += [self._text[end : each.start], name]
                 end = each.stop
             holds = F.expr("".join([*pieces, self._text[end:]]))
-            rows = rows.withColumns(converted).withColumn("holds", holds).drop(*converted)
+            if converted:  # Spark Connect refuses `withColumns` and `drop` without columns.
+                rows = rows.withColumns(converted).withColumn("holds", holds).drop(*converted)
+            else:
+                rows = rows.withColumn("holds", holds)
             type = rows.schema["holds"].dataType
         if not isinstance(type, T.BooleanType):
             raise InputError(

@@ -23,7 +23,7 @@ BRACKETS = re.compile(rf'"[^"]*"|{COMMENT}|(?:\b(graph|node|edge)\s*)?(\[)|(\])'
 
 def _recognizes(head: Head) -> bool:
     preambles = (
-        r"(?:(?:#|(?i:creator|snapshot|comment)\s)[^\n]*\n\s*){0,50}",
+        r"(?:(?:#|(?i:creator|version|comment)\s)[^\n]*\n\s*){0,50}",
         rf"(?:(?:{COMMENT}\n|{PAIR})\s*)*",
     )
     return any(re.match(each + r"graph\s*\[", head.uncommented[:65536]) for each in preambles)

@@ -37,7 +37,7 @@ def open_table(request: Request, found: Sequence[Location]) -> list[Part]:
     files = [request.staging.publish(file) if file.location.bucket else file for file in current.files]
     parts = open_parquet(request, files, current.columns) if current.files else [empty_part(request, kind)]
     for part in parts:
-        part.detected.update(format="delta", snapshot=current.version)
+        part.detected.update(format="delta", version=current.version)
     return parts
 
 
