@@ -13,8 +13,8 @@ import jedi
 import pytest
 from docstring_parser import google
 
+import api_reference
 import wedgespark
-from scripts import api_reference
 from tests.test_docs import PAGES, ROOT, examples, in_empty_folder  # noqa: F401
 from wedgespark.cli.arguments import KRONECKER, PLAN, READERS, RMAT
 from wedgespark.options.commands import OpenOptions

@@ -52,7 +52,9 @@ def check_answers(answers: Mapping[str, Mapping[str, Any]], data: Path) -> list[
 
 def _ranges(answer: Mapping[str, Any], counts: tuple[str, ...]) -> Iterator[tuple[str, tuple[float, float]]]:
     yield from ((key, (value, value)) for key, value in answer["graph"].items() if key in counts)
-    yield from ((key, _interval(answer[key])) for key in MEASURES if key in answer)
+    yield from (
+        (key, _interval(answer[key])) for key in MEASURES if answer.get(key, {}).get("estimate") is not None
+    )
 
 
 def _interval(measure: Mapping[str, Any]) -> tuple[float, float]:

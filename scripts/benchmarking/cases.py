@@ -137,11 +137,12 @@ CASES: dict[str, list[Figure]] = {
     "attach": [
         in_one_session("attach / the same joins by hand", "attach:rmat20", "attach", "by hand", at_most=1.2)
     ],
-    "sharp": [ratio("estimate:rmat22", "paper:rmat22", at_most=1.3), peak_memory("estimate:rmat22", 6)],
+    "precise": [ratio("estimate:rmat22", "paper:rmat22", at_most=1.3), peak_memory("estimate:rmat22", 6)],
     "motifs": [ratio("motifs:rmat22", "paper:rmat22", at_most=3), peak_memory("motifs:rmat22", 6)],
-    "sharp-grid": [ratio("estimate:grid22", "paper:grid22", at_most=2)],
-    "sharp-kronecker": [ratio("estimate:kronecker", "paper:kronecker", at_most=2)],
+    "precise-grid": [ratio("estimate:grid22", "paper:grid22", at_most=2)],
+    "precise-kronecker": [ratio("estimate:kronecker", "paper:kronecker", at_most=2)],
     "few-hubs": [peak_memory("paper:kronecker250", 6)],
+    "stages": [over_base(f"estimate:{dataset}", 1.15) for dataset in ("rmat22", "kronecker250")],
     "assume-simple": [
         ratio("assume-simple:simple22", "floor:rmat22", at_most=2.2),
         ratio("assume-simple:simple22", "floor:simple22"),

@@ -70,7 +70,7 @@ def test_plan_imports_neither_spark_nor_numpy():
         "relative_error": 0.02,
         "closed_wedges": wedgespark.plan().closed_wedges,
         "motif_relative_error": 0.03,
-        "motif_hits": wedgespark.plan(relative_error=0.03).closed_wedges,
+        "motif_hits": wedgespark.plan(relative_error=0.03, delta=0.00095).closed_wedges,
     }
     assert not {"pyspark", "numpy", "scipy"} & set(modules.split())
 

@@ -1,6 +1,7 @@
 import random
 from dataclasses import astuple
 
+import networkx as nx
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -156,3 +157,12 @@ def test_jobs_are_described_in_the_spark_ui(spark):
     status = spark.sparkContext._jsc.sc().statusStore()
     spark.sparkContext._jsc.sc().listenerBus().waitUntilEmpty()
     assert status.jobsList(None).head().description().get() == f"wedgespark: {seen[-1]}"
+
+
+def test_a_clique_hidden_in_a_grid_is_counted_exactly_with_its_bin(spark):
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(380, 380))
+    graph.add_edges_from(nx.complete_graph(range(1_000, 21_000, 4_000)).edges)
+    result = wedgespark.estimate(list(graph.edges), spark=spark)
+    truth.assert_exact(result.triangles, 10)
+    truth.assert_exact(result.degree_bins[-1].triangles, 10)
+    assert result.run.warnings == ()

@@ -1,6 +1,8 @@
 import json
 from dataclasses import astuple
 
+import networkx as nx
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
@@ -97,3 +99,29 @@ def test_too_many_windows_are_refused(spark):
     edges = frame(spark, [(1, 2, EPOCH_2020), (2, 3, EPOCH_2020 + DAY)], ("src", "dst", "at"))
     with pytest.raises(InputError, match="more than 1,000 windows"):
         wedgespark.estimate(edges, time="at", window="1m")
+
+
+@pytest.mark.parametrize("name", ["v{}".format, pytest.param(int, marks=pytest.mark.thorough)])
+def test_stages_give_the_same_numbers_on_every_engine(spark, monkeypatch, name):
+    monkeypatch.setattr("wedgespark.measures.search.SMALLEST_BATCH", 1_000)
+    graph = nx.powerlaw_cluster_graph(400, 9, 0.5, seed=1)
+    edges, teams = (
+        [(name(u), name(v)) for u, v in graph.edges],
+        {"id": [*map(name, graph)], "team": [v % 2 for v in graph]},
+    )
+    options = {
+        "relative_error": 0.5,
+        "epsilon": 0.2,
+        "bin_epsilon": 0.2,
+        "bin_relative_error": 0.3,
+        "bins": [10, 30],
+    }
+    results = [
+        wedgespark.estimate(edges, spark=spark, vertices=pa.table(teams), by="team", engine=engine, **options)
+        for engine in truth.ENGINES
+    ]
+    assert truth.numbers(results[0]) == truth.numbers(results[1])
+    parts = [*results[0].degree_bins, *results[0].groups]
+    assert {each.sampler for each in parts} == {"low-hinge"}
+    assert max(each.triangles.samples for each in parts) > 1_000
+    assert not any(each.triangles.exact for each in parts)

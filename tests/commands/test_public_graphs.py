@@ -32,6 +32,14 @@ def assert_counts(found, expected, names=("vertices", "edges", "wedges", "max_de
     assert {name: getattr(found, name) for name in names} == {name: expected[name] for name in names}
 
 
+def assert_within_a_tenth(measures):
+    assert [
+        each
+        for each in measures
+        if not (each.exact or each.estimate / 1.1 <= each.low <= each.high <= each.estimate * 1.1)
+    ] == []
+
+
 def pairs_of(result, expected):
     assert_counts(result.graph, expected)
     yield from truth.top_level_pairs(result, expected)
@@ -50,6 +58,9 @@ def test_estimates_hold_the_truth_and_are_no_wider_than_hoeffdings(spark, data, 
         coefficients = [(getattr(result, key), 0.01) for key in truth.TOP_LEVEL if key != "triangles"]
         for measure, epsilon in coefficients + [(each.clustering, 0.02) for each in result.degree_bins]:
             assert max(measure.high - measure.estimate, measure.estimate - measure.low) <= epsilon
+        assert_within_a_tenth(
+            measure for each in result.degree_bins for measure in (each.clustering, each.triangles)
+        )
     truth.assert_intervals_hold(pairs)
 
 
@@ -84,18 +95,31 @@ def test_relative_error_is_reached_from_few_samples(spark, data, published):
     truth.assert_intervals_hold(pairs)
 
 
-@pytest.mark.thorough
 def test_directed_triangles_hold_the_truth(spark, data, published):
     pairs = []
     for name in ("email-Eu-core.txt.gz", "soc-Slashdot0902.txt.gz", "wiki-Vote.txt"):
         result = wedgespark.directed(data / "graphs" / name, spark=spark)
         assert_counts(result.graph, published[name])
+        assert_within_a_tenth(result.directed_triangles.values())
         pairs += [
             (result.directed_triangles[key], n) for key, n in published[name]["directed_triangles"].items()
         ]
     truth.assert_intervals_hold(pairs)
-    mutual = result.directed_triangles["300"]
-    assert max(mutual.high - mutual.estimate, mutual.estimate - mutual.low) <= 0.1 * mutual.estimate
+
+
+@pytest.mark.thorough
+def test_five_groups_of_slashdot_are_within_a_tenth(spark, data):
+    vertices = spark.range(82_168).selectExpr("id", "id % 5 AS part")
+    result = wedgespark.estimate(
+        data / "graphs/soc-Slashdot0902.txt.gz", spark=spark, vertices=vertices, by="part"
+    )
+    measures = [
+        each
+        for group in result.groups
+        for each in (group.clustering, group.local_clustering, group.triangles)
+    ]
+    assert (len(measures), result.run.warnings) == (15, ())
+    assert_within_a_tenth([*measures, result.same_group_share])
 
 
 def test_groups_of_twitch_users_agree_with_networkx(spark, data):
@@ -131,4 +155,5 @@ def test_weeks_of_messages_agree_with_networkx(spark, data, cumulative):
         assert_counts(window.graph, truth.counts_of(graph))
         assert (window.graph.rows_read, window.graph.duplicates) == (len(edges), len(edges) - graph.size())
         pairs += truth.top_level_pairs(window, truth.measures_of(graph))
+    assert_within_a_tenth(window.triangles for window in result.windows)
     truth.assert_intervals_hold(pairs)

@@ -17,9 +17,11 @@ from wedgespark.graph.interface import RowCounts
 from wedgespark.measures.degree_bins import DegreeProfile, make_bins
 from wedgespark.measures.directed import TRIANGLE_TYPES, DirectedProfile, reciprocity
 from wedgespark.measures.global_clustering import GlobalClustering
-from wedgespark.measures.groups import GroupProfile, SameGroupShare
+from wedgespark.measures.groups import GroupProfile, same_group_part
 from wedgespark.measures.local_clustering import LocalClustering
+from wedgespark.measures.rounds import Rounds
 from wedgespark.measures.search import Rule
+from wedgespark.measures.stages import Goal
 from wedgespark.measures.triangle_sample import TriangleSearch, triangle_sample
 from wedgespark.measures.windows import WindowProfile
 from wedgespark.sampling.sampler import Sampler
@@ -34,32 +36,44 @@ def undirected_pairs(edges, binning, samples, delta, seed=0):
     plain = PlainGraph(edges, labels={v: FIRST_VALUE + v % 3 - 1 for v in graph if v % 3})
     sampler, classes = Sampler(plain, seed), plain.histogram
     whole, local = GlobalClustering(sampler, classes, samples), LocalClustering(sampler, classes, samples)
-    profile = DegreeProfile(sampler, make_bins(classes, binning), samples)
-    groups, same = GroupProfile(sampler, classes, [1, 2], samples), SameGroupShare(sampler, classes, samples)
+    rounds, goal = Rounds(sampler), Goal(delta, 1)
+    profile = DegreeProfile(rounds, goal, samples, make_bins(classes, binning))
+    groups, same = (
+        GroupProfile(rounds, goal, samples, classes, [1, 2]),
+        same_group_part(rounds, goal, samples, classes),
+    )
+    assert rounds.finish() == []
     measures = [whole.clustering, whole.triangles, local.clustering, local.clustering_all_vertices]
     yield from zip((each(delta) for each in measures), truth.measures_of(graph).values(), strict=True)
-    assert sum(each.vertices for each in profile.bins(delta)) == sum(d >= 2 for _, d in graph.degree)
-    for each in profile.bins(delta):
+    assert sum(each.vertices for each in profile.bins()) == sum(d >= 2 for _, d in graph.degree)
+    for each in profile.bins():
         yield from zip(
             (each.clustering, each.triangles),
             truth.set_measures(graph, truth.bin_members(graph, each)),
             strict=True,
         )
-    for group in groups.groups(delta):
+    for group in groups.groups():
         members = [v for v in graph if v % 3 == (group.value or 0)]
         assert (group.vertices, group.wedges) == (len(members), truth.wedges_at(graph, members))
         yield from zip((group.clustering, group.triangles), truth.set_measures(graph, members), strict=True)
         yield group.local_clustering, truth.local_mean(graph, members)
     inside = [len({v % 3 for v in corners}) == 1 for corners in truth.triangles_of(graph)]
-    yield same.share(delta), np.mean(inside) if inside else None
+    yield same.best.measures[0], np.mean(inside) if inside else None
+
+
+def finished(kind, plain, samples, *more, delta=0.001, seed=0):
+    rounds = Rounds(Sampler(plain, seed))
+    profile = kind(rounds, Goal(delta, 1), samples, plain.histogram, *more)
+    rounds.finish()
+    return profile
 
 
 def directed_pairs(arcs, samples, delta, seed=0):
     plain, graph = PlainGraph(arcs, directed=True), nx.DiGraph([(u, v) for u, v in arcs if u != v])
     histogram = nx.triadic_census(graph)
     assert reciprocity(plain.histogram) == (pytest.approx(nx.reciprocity(graph)) if graph else None)
-    profile = DirectedProfile(Sampler(plain, seed), plain.histogram, samples)
-    for name, measure in profile.triangles(delta).items():
+    profile = finished(DirectedProfile, plain, samples, delta=delta, seed=seed)
+    for name, measure in profile.triangles().items():
         yield measure, histogram[name]
     open_triads = {
         "out_out": "021D",
@@ -68,7 +82,7 @@ def directed_pairs(arcs, samples, delta, seed=0):
         "mutual_out": "111U",
         "mutual_in": "111D",
     }
-    for name, found in profile.wedges(delta).items():
+    for name, found in profile.wedges().items():
         is_open = histogram[open_triads.get(name, "201")]
         yield found.closed_share, 1 - is_open / found.wedges if found.wedges else None
 
@@ -94,7 +108,7 @@ def test_each_triangle_type_has_its_census_name(name):
     arcs = nx.convert_node_labels_to_integers(nx.generators.triads.triad_graph(name)).edges
     assert nx.triadic_census(nx.DiGraph(list(arcs)))[name] == 1
     plain = PlainGraph(arcs, directed=True)
-    counts = DirectedProfile(Sampler(plain, 0), plain.histogram, 10).triangles(0.001)
+    counts = finished(DirectedProfile, plain, 10).triangles()
     assert {key: each.estimate for key, each in counts.items()} == {
         key: key == name for key in TRIANGLE_TYPES
     }
@@ -140,7 +154,7 @@ def test_a_window_is_measured_as_a_graph_of_its_own():
     graph = truth.skewed(40)
     plain = PlainGraph(graph.edges, window=2)
     rows = [RowCounts(0, 0, 0), RowCounts(graph.number_of_edges() + 6, 1, 2)]
-    empty, full = WindowProfile(Sampler(plain, 0), [("a", "b"), ("b", "c")], rows, ALL).windows(0.001)
+    empty, full = finished(WindowProfile, plain, ALL, [("a", "b"), ("b", "c")], rows).windows()
     assert (empty.graph.vertices, empty.graph.max_degree, empty.local_clustering_all_vertices.estimate) == (
         0,
         0,
@@ -150,7 +164,7 @@ def test_a_window_is_measured_as_a_graph_of_its_own():
     assert truth.counts_of(graph).items() <= vars(full.graph).items()
     for measure, value in truth.top_level_pairs(full, truth.measures_of(graph)):
         truth.assert_exact(measure, value)
-    (_, sampled) = WindowProfile(Sampler(plain, 0), [("a", "b")] * 2, rows, 50).windows(0.001)
+    (_, sampled) = finished(WindowProfile, plain, 50, [("a", "b")] * 2, rows).windows()
     truth.assert_intervals_hold(truth.top_level_pairs(sampled, truth.measures_of(graph)))
 
 

@@ -124,6 +124,20 @@ def test_a_spent_budget_names_what_was_not_reached():
     assert (result.four_cycles.samples, result.run.samplers["four_cycles"]) == (300, "centered paths")
 
 
+def test_a_graph_without_4_cycles_stops_early_unless_the_caller_insists(monkeypatch):
+    monkeypatch.setattr("wedgespark.commands.motifs.FEW_PATHS", 100)
+    monkeypatch.setattr("wedgespark.commands.motifs.PATH_SAMPLES", 100)
+    graph = nx.cycle_graph(4_000)
+    result = motifs(graph, budget=3_000, delta=0.5)
+    assert (result.four_cycles.estimate, result.four_cycles.exact) == (0, False)
+    assert result.four_cycles.samples == 3_000
+    monkeypatch.setattr("wedgespark.commands.motifs.RARE_SHARE", 0.2)
+    result = motifs(graph, budget=3_000, delta=0.5)
+    assert (result.four_cycles.samples, "4-cycles stopped early" in result.run.warnings[0]) == (300, True)
+    assert motifs(graph, budget=3_000, relative_error=0.03).four_cycles.samples == 3_000
+    truth.assert_exact(motifs(graph).four_cycles, 0)
+
+
 def test_stars_past_2_to_the_63_keep_every_digit():
     sampler = Sampler(PlainGraph(nx.complete_graph(12).edges).with_paths(View.PATHS), 0)
     induced = InducedPatterns(sampler, 100)

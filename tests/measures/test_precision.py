@@ -131,14 +131,12 @@ def test_no_bound_lies_past_what_the_exact_counts_allow(estimate):
 @pytest.mark.slow
 def test_a_graph_without_triangles_stops_early_and_says_how_to_go_on(estimate):
     graph = nx.complete_bipartite_graph(70, 70)
-    result = estimate(graph)
-    assert (result.triangles.estimate, result.triangles.samples, result.triangles.exact) == (
-        0,
-        125_000,
-        False,
-    )
+    truth.assert_exact(estimate(graph).triangles, 0)
+    # This budget is too small to check all low-hinge wedges after the first batch.
+    result = estimate(graph, budget=160_000, epsilon=0.03)
+    assert (result.triangles.estimate, result.triangles.samples, result.triangles.exact) == (0, 16_000, False)
     hinges = PlainGraph(graph.edges).with_hinges().histogram.layer(view=View.HINGES).wedge_count()
-    assert result.triangles.high == pytest.approx(hinges * (1 - (0.001 / 80) ** (1 / 125_000)))
+    assert result.triangles.high == pytest.approx(hinges * (1 - (0.001 / 80) ** (1 / 16_000)))
     assert "give `relative_error=0.02`" in result.run.warnings[0]
 
 

@@ -1,4 +1,5 @@
 """The calls whose results the first release left in `numbers.json`, without their record of the run.
+That of `fixed bins` is the second release's.
 
 `stored/` is that release's folder for `exact` with `per_vertex` on a triangle with a tail. Its report is cut
 down to one line, as the real one carries a plotting library of several megabytes. `second/` has results of
@@ -15,6 +16,11 @@ TEAMS = {vertex: "abc"[vertex % 3] for vertex in range(125) if vertex % 7}
 CASES = {
     "estimate": ("estimate", ARCS, {"samples": 300, "bin_epsilon": 0.1, "seed": 3, "delta": 0.01}),
     "groups": ("estimate", ARCS, {"samples": 900, "bin_epsilon": 0.1, "bins": "5,30", "by": "team"}),
+    "fixed bins": (
+        "estimate",
+        ARCS,
+        {"bin_epsilon": 0.1, "relative_error": 0.2, "budget": 2_000, "by": "team"},
+    ),
     "triangles": ("triangles", ARCS, {"count": 5, "ratio": 2, "seed": 4}),
     "rare triangles": ("triangles", SPARSE, {"count": 20, "budget": 100_000}),
     "directed": ("directed", ARCS, {"samples": 800, "seed": 5}),

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from wedgespark.commands import shortfalls
 from wedgespark.commands.query import Query
 from wedgespark.errors import InputError
 from wedgespark.measures.directed import DirectedProfile, arc_count, reciprocity
+from wedgespark.measures.rounds import Rounds
+from wedgespark.measures.stages import Goal
 from wedgespark.options.commands import DirectedOptions
 from wedgespark.results import DirectedResult
 
@@ -17,13 +20,17 @@ def run_directed(query: Query, chosen: DirectedOptions) -> DirectedResult:
             "List both directions of each mutual pair in a general file."
         )
     classes = query.build(directed=True).histogram
-    profile = DirectedProfile(query.sampler(), classes, samples)
+    goal = Goal(chosen.delta, epsilon, chosen.bin_goal(has_fixed_size=chosen.samples is not None))
+    rounds = Rounds(query.sampler(), chosen.budget, insists=chosen.bin_relative_error is not None)
+    profile = DirectedProfile(rounds, goal, goal.size_of(1) if goal.relative_error else samples, classes)
+    for warning in shortfalls.of_parts(rounds.finish(), chosen):
+        query.workspace.warn(*warning)
     return query.finish(
         DirectedResult,
         arcs=arc_count(classes),
         reciprocity=reciprocity(classes),
-        directed_wedges=profile.wedges(chosen.delta),
-        directed_triangles=profile.triangles(chosen.delta),
+        directed_wedges=profile.wedges(),
+        directed_triangles=profile.triangles(),
         epsilon=epsilon,
         samplers=dict.fromkeys(["directed_wedges", "directed_triangles"], "uniform"),
     )

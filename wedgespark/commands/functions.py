@@ -41,7 +41,8 @@ def estimate(
     samples: int | None = None,
     budget: int | None = 10_000_000,
     bins: str | Sequence[int] | None = "log2",
-    bin_epsilon: float | None = 0.02,
+    bin_relative_error: float | None = None,
+    bin_epsilon: float | None = None,
     vertices: Table | None = None,
     vertex_id: IdColumns | None = None,
     by: str | int | None = None,
@@ -85,9 +86,12 @@ def estimate(
         epsilon: The largest absolute error of a top-level coefficient; 0.01 by default.
         samples: The sample size, in place of `epsilon`. Without `relative_error`, this is the paper's method:
             so many uniform wedges.
-        budget: The most wedges to draw in search of enough triangles.
+        budget: The most wedges to draw in search of `relative_error` and `bin_relative_error`.
         bins: The degree bins: `log2`, `degree` for one bin per degree, or a list of upper bounds.
-        bin_epsilon: The largest absolute error of a coefficient in each bin, group and window.
+        bin_relative_error: The goal for each bin, group and window, as a share of its value; 0.1 by default.
+            If it is given, drawing goes on up to `budget`, however large the graph.
+        bin_epsilon: The largest absolute error of a coefficient in each of those; 0.02 by default. If it or
+            `samples` is given without `bin_relative_error`, each gets one sample of a fixed size.
         vertices: A table with a row for each vertex, of any kind that `edges` may be.
         vertex_id: Its id column. By default that is `id`, or else the first.
         by: The column of `vertices`, or the attribute of a graph in memory, to group the vertices by.
@@ -269,6 +273,8 @@ def directed(
     *,
     src: IdColumns | None = None,
     dst: IdColumns | None = None,
+    bin_relative_error: float | None = None,
+    budget: int | None = 10_000_000,
     epsilon: float | None = None,
     samples: int | None = None,
     delta: float | None = 0.001,
@@ -298,8 +304,11 @@ def directed(
         src: One endpoint's column: a name, a position from 1, or a list of them for a composite id. By
             default it is detected.
         dst: The other endpoint's column.
+        bin_relative_error: The goal for each type, as a share of its value; 0.1 by default. If it is given,
+            drawing goes on up to `budget`, however large the graph.
+        budget: The most further wedges to draw in search of that goal.
         epsilon: The largest absolute error of a wedge type's closed share; 0.01 by default.
-        samples: How many wedges of each type to draw, in place of `epsilon`.
+        samples: How many wedges of each type to draw, in place of `epsilon` and the default goal.
         delta: The probability that one confidence interval misses the true value.
         seed: The same graph, options and seed give the same numbers.
         output: A folder in which to store the result, its tables and its report.
@@ -332,7 +341,7 @@ def motifs(
     *,
     src: IdColumns | None = None,
     dst: IdColumns | None = None,
-    relative_error: float | None = 0.03,
+    relative_error: float | None = None,
     budget: int | None = 10_000_000,
     delta: float | None = 0.001,
     seed: int | None = 0,
@@ -364,7 +373,8 @@ def motifs(
         src: One endpoint's column: a name, a position from 1, or a list of them for a composite id. By
             default it is detected.
         dst: The other endpoint's column.
-        relative_error: The goal for 4-cycles and cliques, as a share of their number.
+        relative_error: The goal for 4-cycles and cliques, as a share of their number; 0.03 by default. If
+            it is given, the search does not stop early where they are rare.
         budget: The most draws in search of enough 4-cycles, and of enough cliques.
         delta: The probability that one confidence interval misses the true value.
         seed: The same graph, options and seed give the same numbers.

@@ -14,11 +14,12 @@ from wedgespark.measures.motifs.cliques import Cliques
 from wedgespark.measures.motifs.cycles import FourCycles, path_closure
 from wedgespark.measures.motifs.induced import PATTERNS, InducedPatterns
 from wedgespark.measures.search import Ending, Rule, Search, finish
+from wedgespark.options.accuracy import MOTIF_RELATIVE_ERROR
 from wedgespark.options.commands import MotifsOptions
 from wedgespark.results import Measure, MotifsResult
 from wedgespark.sampling.sampler import Sampler
 from wedgespark.sampling.shapes import Path
-from wedgespark.statistics.sizes import hits_for
+from wedgespark.statistics.sizes import EARLY_SHARE, hits_for
 
 PATH_SAMPLES = 1 << 18
 FEW_PATHS = 1 << 20
@@ -27,12 +28,18 @@ FEW_PATHS = 1 << 20
 MOST_PLAIN_DRAWS = 1 << 21
 """Past this, centered paths repay the passes that count their residual degrees."""
 
+RARE_SHARE = 0.01
+"""Where more of the draws may be hits, a search goes on to the end of its budget, however small that is."""
+
+LOOKS = ((1 / 80, 1 / 10), (1 / 10, 1 / 2))
+"""As for triangles. These searches want fewer hits, so the first look must ask for a larger share of them."""
+
 WITH_TRIANGLES = ("tailed_triangle", "chordal_cycle", "clique")
 
 
 def run_motifs(query: Query, chosen: MotifsOptions) -> MotifsResult:
-    delta, wanted = chosen.delta, hits_for(chosen.relative_error, chosen.delta)
-    rule = Rule(wanted, chosen.budget, delta, math.ceil(2 * DRAWS_PER_HIT * wanted))
+    rule = _stopping_rule(chosen)
+    delta, wanted = rule.delta, rule.wanted
     query.build()
     has_triangles = query.ceiling().triangles > 0
     sampler = query.sampler(with_hinges=has_triangles)
@@ -78,6 +85,15 @@ def run_motifs(query: Query, chosen: MotifsOptions) -> MotifsResult:
     )
 
 
+def _stopping_rule(chosen: MotifsOptions) -> Rule:
+    """By default a search gives up early where its pattern is rare. With `relative_error` it does not."""
+    if chosen.relative_error is not None:
+        wanted = hits_for(chosen.relative_error, chosen.delta)
+        return Rule(wanted, chosen.budget, chosen.delta, math.ceil(2 * DRAWS_PER_HIT * wanted))
+    wanted = hits_for(MOTIF_RELATIVE_ERROR, chosen.delta * (1 - EARLY_SHARE))
+    return Rule(wanted, chosen.budget, chosen.delta, 10 * wanted, gives_up_within=RARE_SHARE, looks=LOOKS)
+
+
 def _add_paths(query: Query, sampler: Sampler, view: View) -> None:
     """The classes so far keep their rows, so samples that are under way go on."""
     with query.workspace.step("Weighing the edges by their paths"):
@@ -85,10 +101,18 @@ def _add_paths(query: Query, sampler: Sampler, view: View) -> None:
 
 
 def _warn_if_short(query: Query, searches: Mapping[str, Search], chosen: MotifsOptions) -> None:
-    if short := [name for name, search in searches.items() if search.ending is Ending.SPENT]:
-        query.workspace.warn(
-            f"The budget of {chosen.budget:,} draws ran out before {' and '.join(short)} came within "
-            f"`relative_error={chosen.relative_error:g}`. The intervals are those reached, and they hold. "
-            "Raise `budget=` to narrow them.",
-            AccuracyWarning,
-        )
+    goal = chosen.relative_error or MOTIF_RELATIVE_ERROR
+    spent, rare = (
+        " and ".join(name for name, search in searches.items() if search.ending is ending)
+        for ending in (Ending.SPENT, Ending.GAVE_UP)
+    )
+    sentences = [
+        f"The budget of {chosen.budget:,} draws ran out before {spent} came within "
+        f"`relative_error={goal:g}`. The intervals are those reached, and they hold. Raise `budget=` to "
+        "narrow them."
+    ] * bool(spent) + [
+        f"The search for {rare} stopped early, short of {goal:.0%}, as they are rare. The intervals hold. "
+        f"To narrow them, give `relative_error={goal:g}`, which draws up to `budget=`."
+    ] * bool(rare)
+    if sentences:
+        query.workspace.warn(" ".join(sentences), AccuracyWarning)

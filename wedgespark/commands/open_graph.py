@@ -134,6 +134,7 @@ class OpenGraph:
         samples: int | None = None,
         budget: int | None = None,
         bins: str | Sequence[int] | None = None,
+        bin_relative_error: float | None = None,
         bin_epsilon: float | None = None,
         vertices: Table | None = None,
         vertex_id: IdColumns | None = None,
@@ -165,7 +166,7 @@ class OpenGraph:
         Args:
             relative_error, epsilon, samples, budget, bins, bin_epsilon: As for `wedgespark.estimate`.
             vertices, vertex_id, by, time, time_format, window, cumulative: As for `wedgespark.estimate`.
-            delta, seed, output: As for `wedgespark.estimate`.
+            bin_relative_error, delta, seed, output: As for `wedgespark.estimate`.
             src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
@@ -299,6 +300,8 @@ class OpenGraph:
         *,
         src: IdColumns | None = None,
         dst: IdColumns | None = None,
+        bin_relative_error: float | None = None,
+        budget: int | None = None,
         epsilon: float | None = None,
         samples: int | None = None,
         delta: float | None = None,
@@ -322,7 +325,7 @@ class OpenGraph:
         """Takes each row as an arc, and estimates the seven types of directed triangles.
 
         Args:
-            epsilon, samples, delta, seed, output: As for `wedgespark.directed`.
+            bin_relative_error, budget, epsilon, samples, delta, seed, output: As for `wedgespark.directed`.
             src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.

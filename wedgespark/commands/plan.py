@@ -42,10 +42,9 @@ def plan(
     chosen = PlanOptions.of(locals())
     if (goal := chosen.relative_goal()) is None:
         return Plan(*chosen.accuracy(), chosen.delta)
-    closed = hits_for(goal, chosen.delta * (1 if chosen.relative_error else 1 - EARLY_SHARE))
+    final = chosen.delta * (1 if chosen.relative_error else 1 - EARLY_SHARE)
+    closed = hits_for(goal, final)
     motif_goal = chosen.relative_error or MOTIF_RELATIVE_ERROR
     if closed > MAX_SAMPLES:
         raise InputError(f"`relative_error={goal:g}` takes over {MAX_SAMPLES:,} draws, the limit. Raise it.")
-    return Plan(
-        *chosen.accuracy(), chosen.delta, goal, closed, motif_goal, hits_for(motif_goal, chosen.delta)
-    )
+    return Plan(*chosen.accuracy(), chosen.delta, goal, closed, motif_goal, hits_for(motif_goal, final))

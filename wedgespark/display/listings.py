@@ -47,7 +47,7 @@ class Listing:
 
 
 def plan_facts(plan: Plan) -> list[tuple[str, str]]:
-    sharp = (
+    hits = (
         f"{plan.closed_wedges or 0:,} closed low-hinge wedges give the triangles within "
         f"{100 * (plan.relative_error or 0):g}%. "
         "Where one in ten is closed, that takes ten times as many draws."
@@ -60,7 +60,7 @@ def plan_facts(plan: Plan) -> list[tuple[str, str]]:
         ("Samples", f"{plan.samples:,} wedges, whatever the size of the graph"),
         ("Epsilon", f"{plan.epsilon:.6g}, the largest error of a coefficient"),
         ("Delta", f"{plan.delta:g}, the probability of a larger error ({confidence(plan.delta)} confidence)"),
-        *([("Hits", sharp), ("Motifs", motifs)] if plan.closed_wedges else []),
+        *([("Hits", hits), ("Motifs", motifs)] if plan.closed_wedges else []),
     ]
 
 
@@ -94,7 +94,7 @@ def listings(result: Result, most: int) -> list[Listing]:
         degree = ("Degree", bin_label)
         add("degree_bins", "By degree", result.degree_bins, degree, vertices, clustering, triangles)
         groups, group = largest_first(result.groups or ()), ("Group", group_label)
-        add("groups", "By group", groups, group, vertices, clustering, local, triangles, both_ends=False)
+        add("groups", "By group", groups, group, vertices, clustering, local, triangles, shows_last=False)
         cumulative = bool(result.run.options.get("cumulative"))
         add(
             "windows",
@@ -133,7 +133,7 @@ def listings(result: Result, most: int) -> list[Listing]:
             *((f"Corner {i + 1}", lambda row, i=i: str(row.vertices[i])) for i in range(3)),
             *((f"Degree {i + 1}", lambda row, i=i: row.degrees[i]) for i in range(3)),
             text_columns=3,
-            both_ends=False,
+            shows_last=False,
         )
     if isinstance(result, MotifsResult):
         samplers = result.run.samplers or {}
@@ -213,11 +213,11 @@ def _listing(
     most: int,
     *,
     text_columns: int = 1,
-    both_ends: bool = True,
+    shows_last: bool = True,
 ) -> Listing:
     # A few rows more take no more reading than the line that would say they are missing.
     left_out = len(items) - most if len(items) > most + SPARE_ROWS else 0
-    gap = most // 2 if both_ends else most
+    gap = most // 2 if shows_last else most
     kept = [*items[:gap], *items[gap + left_out :]]
     header, cells = [], []
     for label, read in columns:

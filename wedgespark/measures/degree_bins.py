@@ -7,15 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wedgespark.arrays import Array
 from wedgespark.arrays.sorting import groups
 from wedgespark.errors import InputError
 from wedgespark.graph.histogram import DegreeHistogram
 from wedgespark.limits import MAX_BINS
-from wedgespark.measures.vertex_set import VertexSet
+from wedgespark.measures.rounds import Rounds
+from wedgespark.measures.stages import Goal
+from wedgespark.measures.vertex_set import Partition
 from wedgespark.results import DegreeBin, Measure
-from wedgespark.sampling.population import Checked
-from wedgespark.sampling.sampler import Sampler
 
 
 class Bin(NamedTuple):
@@ -23,12 +22,13 @@ class Bin(NamedTuple):
     high: int
     classes: DegreeHistogram
 
-    def holds(self, wedges: Checked) -> Array:
-        return (self.low <= wedges.degrees) & (wedges.degrees <= self.high)
+    @property
+    def name(self) -> str:
+        return f"degree {self.low}" if self.low == self.high else f"degrees {self.low}-{self.high}"
 
-    def with_measures(self, clustering: Measure, triangles: Measure) -> DegreeBin:
+    def with_measures(self, clustering: Measure, triangles: Measure, sampler: str | None = None) -> DegreeBin:
         counts = self.classes.vertex_count(), self.classes.wedge_count()
-        return DegreeBin(self.low, self.high, *counts, clustering, triangles)
+        return DegreeBin(self.low, self.high, *counts, clustering, triangles, sampler)
 
 
 def make_bins(classes: DegreeHistogram, binning: str | Sequence[int]) -> list[Bin]:
@@ -49,10 +49,19 @@ def make_bins(classes: DegreeHistogram, binning: str | Sequence[int]) -> list[Bi
 
 
 class DegreeProfile:
-    def __init__(self, sampler: Sampler, bins: Sequence[Bin], samples: int) -> None:
-        self._sets = [(each, VertexSet(sampler, each.classes, samples, each.holds)) for each in bins]
+    def __init__(self, rounds: Rounds, goal: Goal, samples: int, bins: Sequence[Bin]) -> None:
+        """`bins` hold every vertex of degree 2 or more, and so every corner of a closed wedge."""
+        lows = np.array([each.low for each in bins], np.int64)
+        partition = Partition(
+            rounds, goal, samples, lambda _, degrees: np.searchsorted(lows, degrees, side="right") - 1
+        )
+        self._parts = [
+            (each, partition.add(each.name, number, each.classes)) for number, each in enumerate(bins)
+        ]
 
-    def bins(self, delta: float) -> tuple[DegreeBin, ...]:
+    def bins(self) -> tuple[DegreeBin, ...]:
+        stages = ((each, part.best) for each, part in self._parts)
         return tuple(
-            each.with_measures(found.clustering(delta), found.triangles(delta)) for each, found in self._sets
+            each.with_measures(best.measures[0], best.measures[1], best.source.sampler)
+            for each, best in stages
         )

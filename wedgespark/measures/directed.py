@@ -6,14 +6,17 @@ Each of the six wedge types is sampled on its own, so that a rare type is not dr
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from wedgespark.graph.histogram import IN, MUTUAL, OUT, DegreeHistogram
+from wedgespark.measures.rounds import Rounds
 from wedgespark.measures.shares import as_count, share_of
+from wedgespark.measures.stages import Estimator, Goal, Part, Source
 from wedgespark.results import DirectedWedges, Measure
 from wedgespark.sampling.population import Population
-from wedgespark.sampling.sampler import Sampler
+from wedgespark.sampling.sampler import Sample
 from wedgespark.sampling.shapes import Wedge
 
 WEDGE_TYPES = {
@@ -51,36 +54,47 @@ def reciprocity(classes: DegreeHistogram) -> float | None:
 
 
 class DirectedProfile:
-    def __init__(self, sampler: Sampler, classes: DegreeHistogram, samples: int) -> None:
-        self._samples = {
-            name: sampler.request(
-                Population(classes, samples, lambda wedges: wedges.link, shape=Wedge(directions))
+    def __init__(self, rounds: Rounds, goal: Goal, samples: int, classes: DegreeHistogram) -> None:
+        """A triangle type is counted through the wedge type in which it is densest, for the least variance.
+
+        That choice looks at exact wedge counts and never at a sample, so it costs nothing of δ.
+        """
+        sources = {
+            name: Source(
+                Population(classes, 0, lambda wedges: wedges.link, shape=Wedge(directions)), "uniform"
             )
             for name, directions in WEDGE_TYPES.items()
         }
+        self._wedges = {
+            name: rounds.add(Part(f"{name} wedges", goal, [Estimator(source, _closed_share)]), samples)
+            for name, source in sources.items()
+        }
+        self._triangles = {}
+        for name, ways in TRIANGLE_TYPES.items():
+            scaled = [
+                (Fraction(sources[kind].population.total, each), kind, links) for kind, links, each in ways
+            ]
+            estimators = [
+                Estimator(sources[kind], partial(_count, links, scale))
+                for scale, kind, links in sorted(scaled, key=lambda way: way[0])
+            ]
+            self._triangles[name] = rounds.add(Part(f"{name} triangles", goal, estimators), samples)
 
-    def wedges(self, delta: float) -> dict[str, DirectedWedges]:
+    def wedges(self) -> dict[str, DirectedWedges]:
         return {
-            name: DirectedWedges(sample.population.total, self._share(name, (OUT, IN, MUTUAL), delta))
-            for name, sample in self._samples.items()
+            name: DirectedWedges(part.source.population.total, part.best.measures[0])
+            for name, part in self._wedges.items()
         }
 
-    def triangles(self, delta: float) -> dict[str, Measure]:
-        return {name: self._count(ways, delta) for name, ways in TRIANGLE_TYPES.items()}
+    def triangles(self) -> dict[str, Measure]:
+        return {name: part.best.measures[0] for name, part in self._triangles.items()}
 
-    def _count(self, ways: list[tuple[str, tuple[int, ...], int]], delta: float) -> Measure:
-        """Counts through the wedge type in which this triangle is densest, which has the least variance.
 
-        The choice looks at exact wedge counts and never at the sample, so it costs nothing of δ.
-        """
+def _closed_share(batch: Sample, delta: float) -> tuple[Measure]:
+    return (share_of(batch.scores, delta, exact=batch.population.is_exhaustive),)
 
-        def merit(way: tuple[str, tuple[int, ...], int]) -> tuple[bool, Fraction]:
-            population = self._samples[way[0]].population
-            return not population.is_exhaustive, Fraction(population.total, way[2])
 
-        best = min(ways, key=merit)
-        return as_count(self._share(best[0], best[1], delta), merit(best)[1])
-
-    def _share(self, wedge_type: str, links: tuple[int, ...], delta: float) -> Measure:
-        sample = self._samples[wedge_type]
-        return share_of(np.isin(sample.scores, links), delta, exact=sample.population.is_exhaustive)
+def _count(links: tuple[int, ...], scale: Fraction, batch: Sample, delta: float) -> tuple[Measure]:
+    return (
+        as_count(share_of(np.isin(batch.scores, links), delta, exact=batch.population.is_exhaustive), scale),
+    )

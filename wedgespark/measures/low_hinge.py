@@ -27,10 +27,25 @@ DRAWS_PER_HIT = 4.6
 class LowHinge:
     """The triangles, and the global coefficient that they give."""
 
-    def __init__(self, sampler: Sampler, rule: Rule, score: Callable[[Checked], Array] = is_closed) -> None:
+    def __init__(
+        self,
+        sampler: Sampler,
+        rule: Rule,
+        score: Callable[[Checked], Array] = is_closed,
+        *,
+        keeps_corners: bool = False,
+    ) -> None:
+        """With `keeps_corners`, its triangles can serve bins and groups too."""
         histogram = sampler.graph.histogram
         self._wedges = histogram.layer().wedge_count()
-        self.search = Search(sampler, Population(histogram.layer(view=View.HINGES), 0, score), rule)
+        hinges = Population(
+            histogram.layer(view=View.HINGES),
+            0,
+            score,
+            needs_endpoints=keeps_corners,
+            keeps_corners=keeps_corners,
+        )
+        self.search = Search(sampler, hinges, rule)
 
     def triangles(self) -> Measure:
         return as_count(self.search.share(), self.search.population.total)

@@ -3,40 +3,54 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 
+from wedgespark.graph.histogram import DegreeHistogram
 from wedgespark.graph.interface import RowCounts
 from wedgespark.measures.counts import graph_counts
-from wedgespark.measures.global_clustering import GlobalClustering
-from wedgespark.measures.local_clustering import LocalClustering
-from wedgespark.results import Window
-from wedgespark.sampling.sampler import Sampler
+from wedgespark.measures.local_clustering import local_part, over_all_vertices
+from wedgespark.measures.rounds import Rounds
+from wedgespark.measures.shares import as_count, share_of
+from wedgespark.measures.stages import Estimator, Goal, Part, Source
+from wedgespark.results import Measure, Window
+from wedgespark.sampling.population import Population
+from wedgespark.sampling.sampler import Sample
 
 
 class WindowProfile:
     def __init__(
-        self, sampler: Sampler, spans: Sequence[tuple[str, str]], rows: Sequence[RowCounts], samples: int
+        self,
+        rounds: Rounds,
+        goal: Goal,
+        samples: int,
+        histogram: DegreeHistogram,
+        spans: Sequence[tuple[str, str]],
+        rows: Sequence[RowCounts],
     ) -> None:
-        layers = [sampler.graph.histogram.layer(window + 1) for window in range(len(spans))]
-        self._windows = [
-            (
-                span,
-                graph_counts(classes, counts),
-                GlobalClustering(sampler, classes, samples),
-                LocalClustering(sampler, classes, samples),
+        self._windows = []
+        for number, (span, counts) in enumerate(zip(spans, rows, strict=True), 1):
+            classes, name = histogram.layer(number), f"the window until {span[1]}"
+            uniform = Estimator(Source(Population(classes, 0), "uniform"), _from_uniform_wedges)
+            whole = rounds.add(Part(name, goal, [uniform]), samples)
+            self._windows.append(
+                (span, classes, counts, whole, rounds.add(local_part(name, goal, classes), samples))
             )
-            for span, counts, classes in zip(spans, rows, layers, strict=True)
-        ]
 
-    def windows(self, delta: float) -> tuple[Window, ...]:
+    def windows(self) -> tuple[Window, ...]:
         return tuple(
             Window(
                 start=start,
                 end=end,
-                graph=counts,
-                global_clustering=whole.clustering(delta),
-                triangles=whole.triangles(delta),
-                local_clustering=local.clustering(delta),
-                local_clustering_all_vertices=local.clustering_all_vertices(delta),
+                graph=graph_counts(classes, counts),
+                global_clustering=whole.best.measures[0],
+                triangles=whole.best.measures[1],
+                local_clustering=local.best.measures[0],
+                local_clustering_all_vertices=over_all_vertices(local.best.measures[0], classes),
             )
-            for (start, end), counts, whole, local in self._windows
+            for (start, end), classes, counts, whole, local in self._windows
         )
+
+
+def _from_uniform_wedges(batch: Sample, delta: float) -> tuple[Measure, Measure]:
+    clustering = share_of(batch.scores, delta, exact=batch.population.is_exhaustive)
+    return clustering, as_count(clustering, Fraction(batch.population.total, 3))

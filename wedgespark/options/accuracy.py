@@ -10,6 +10,7 @@ from wedgespark.statistics.sizes import epsilon_for, excess_samples, samples_for
 DEFAULT_EPSILON = 0.01
 DEFAULT_RELATIVE_ERROR = 0.02
 MOTIF_RELATIVE_ERROR = 0.03
+BIN_EPSILON, BIN_RELATIVE_ERROR = 0.02, 0.1
 
 
 @dataclass(frozen=True)
@@ -67,5 +68,19 @@ class BudgetOptions(Options):
         10_000_000,
         integer(1, MAX_SAMPLES),
         "K",
-        "the most draws in search of enough triangles, cycles or cliques",
+        "the most draws in search of a relative error",
     )
+
+
+@dataclass(frozen=True)
+class StageOptions(BudgetOptions):
+    bin_relative_error: float | None = option(
+        None,
+        real(0, 1),
+        "R",
+        f"each bin, group, window and type to within this share (default: {BIN_RELATIVE_ERROR})",
+    )
+
+    def bin_goal(self, *, has_fixed_size: bool) -> float | None:
+        """An option that fixes the size of the samples asks for no goal, unless one is given too."""
+        return self.bin_relative_error or (None if has_fixed_size else BIN_RELATIVE_ERROR)

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 from wedgespark.limits import MAX_TRIANGLES
 from wedgespark.options.accuracy import (
+    BIN_EPSILON,
     MOTIF_RELATIVE_ERROR,
     BudgetOptions,
     ConfidenceOptions,
     PlanOptions,
     SampleOptions,
+    StageOptions,
 )
 from wedgespark.options.declaring import Options, option
 from wedgespark.options.inputs import IdColumns, InputOptions, ReadOptions, StrictOptions, VertexOptions
@@ -68,13 +70,20 @@ class BinOptions(Options):
 
 
 @dataclass(frozen=True)
-class EstimateOptions(BudgetOptions, BinOptions, PlanOptions, SampleOptions, GraphOptions, InputOptions):
-    bin_epsilon: float = option(0.02, real(0, 1), "E", "the largest error in each bin, group and window")
+class EstimateOptions(StageOptions, BinOptions, PlanOptions, SampleOptions, GraphOptions, InputOptions):
+    bin_epsilon: float | None = option(
+        None,
+        real(0, 1),
+        "E",
+        f"the largest error of a coefficient in each bin, group and window (default: {BIN_EPSILON})",
+    )
 
     def conflicts(self) -> list[str]:
         return [
             *super().conflicts(),
-            *excess_samples(samples_for(self.bin_epsilon, self.delta), self.delta, "`bin_epsilon=`"),
+            *excess_samples(
+                samples_for(self.bin_epsilon or BIN_EPSILON, self.delta), self.delta, "`bin_epsilon=`"
+            ),
             *self.needs("by", ["vertices"]),
             *self.needs("vertex_id", ["vertices"]),
             *self.needs("time", ["window"]),
@@ -127,12 +136,12 @@ class TrianglesOptions(BudgetOptions, GraphOptions):
 
 
 @dataclass(frozen=True)
-class DirectedOptions(SampleOptions, GraphOptions):
+class DirectedOptions(StageOptions, SampleOptions, GraphOptions):
     pass
 
 
 @dataclass(frozen=True)
 class MotifsOptions(BudgetOptions, GraphOptions):
-    relative_error: float = option(
-        MOTIF_RELATIVE_ERROR, real(0, 1), "R", "4-cycles and cliques to within this share"
+    relative_error: float | None = option(
+        None, real(0, 1), "R", f"4-cycles and cliques to within this share (default: {MOTIF_RELATIVE_ERROR})"
     )

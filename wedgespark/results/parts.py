@@ -135,6 +135,8 @@ class DegreeBin:
     wedges: int
     clustering: Measure
     triangles: Measure
+    sampler: str | MaybeNone = None
+    """Which sampler gave its measures: `uniform` or `low-hinge`."""
 
 
 @dataclass(frozen=True)
@@ -160,6 +162,8 @@ class Group:
     clustering: Measure
     local_clustering: Measure
     triangles: Measure
+    sampler: str | MaybeNone = None
+    """Which sampler gave its `clustering` and `triangles`."""
 
 
 @dataclass(frozen=True)

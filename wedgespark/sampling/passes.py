@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from wedgespark.arrays import Array
 from wedgespark.arrays.sorting import number, number_rows
+from wedgespark.graph.histogram import View
 from wedgespark.graph.interface import Graph, Neighborhoods, Salt, Vertices
 from wedgespark.sampling.draws import Draws
 from wedgespark.sampling.lookup import look_up, ranks
@@ -48,16 +49,14 @@ def check_shapes(graph: Graph, batches: Sequence[Batch], salt: Salt, step: Step)
     checked = []
     for batch, own, (corners, _), link in zip(batches, classes, shapes, outcomes, strict=True):
         labels, degrees = np.zeros((2, *corners.shape), np.int64)
-        known = 0 if batch.shape.has_middle_edge else 1
-        labels[:, :known], degrees[:, :known] = own.label[:, None], own.degree[:, None]
-        if len(described := np.flatnonzero(batch.needs_endpoints & (link > 0))):
-            endpoints = corners[described, known:]
+        labels[:, 0], degrees[:, 0] = own.label, own.degree
+        # A center's class has its traits, unless it is a class of another view.
+        is_unknown = np.repeat((batch.needs_endpoints & (link > 0))[:, None], corners.shape[1], axis=1)
+        is_unknown[:, 0] &= own.view != View.PLAIN
+        if is_unknown.any():
             with step("Looking up the corners of closed wedges"):
-                traits = graph.traits(
-                    Vertices(np.repeat(own.window[described], endpoints.shape[1]), endpoints.ravel())
-                )
-            labels[described, known:] = traits[:, 1].reshape(endpoints.shape)
-            degrees[described, known:] = traits[:, 2:].sum(axis=1).reshape(endpoints.shape)
+                traits = graph.traits(Vertices(own.window[np.nonzero(is_unknown)[0]], corners[is_unknown]))
+            labels[is_unknown], degrees[is_unknown] = traits[:, 1], traits[:, 2:].sum(axis=1)
         checked.append(Checked(link, corners, labels, degrees))
     return checked
 

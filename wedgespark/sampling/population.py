@@ -22,7 +22,7 @@ class Checked(NamedTuple):
     corners: Array
     labels: Array
     degrees: Array
-    """Like `labels`, known for the endpoints only if they are linked and the population `needs_endpoints`."""
+    """Like `labels`, known only for closed shapes, and only if the population `needs_endpoints`."""
 
     @property
     def closed(self) -> Array:
@@ -45,6 +45,8 @@ class Population:
     by_vertex: bool = False
     """Centers are uniform over the vertices that have wedges. Otherwise wedges are uniform."""
     shape: Shape = WEDGE
+    keeps_corners: bool = False
+    """The sample also keeps the labels and degrees of its closed wedges' corners. It `needs_endpoints`."""
 
     @cached_property
     def total(self) -> int:

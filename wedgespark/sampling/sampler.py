@@ -36,6 +36,7 @@ class Sample:
         self.population = population
         self._sampler = sampler
         self._parts = [np.empty(0, np.uint8)]
+        self._corners: list[tuple[Array, ...]] = [(np.empty((0, 3), np.int32),) * 2]
 
     @property
     def scores(self) -> Array:
@@ -44,7 +45,17 @@ class Sample:
             self._parts = [np.concatenate(self._parts)]
         return self._parts[0]
 
+    def corners(self) -> tuple[Array, Array]:
+        """The labels and the degrees of the closed wedges' corners, if the population `keeps_corners`."""
+        self._sampler.run()
+        labels, degrees = map(np.concatenate, zip(*self._corners, strict=True))
+        return labels, degrees
+
     def add(self, wedges: Checked) -> None:
+        if self.population.keeps_corners:
+            self._corners.append(
+                tuple(each[wedges.closed].astype(np.int32) for each in (wedges.labels, wedges.degrees))
+            )
         self._parts.append(self.population.score(wedges).astype(np.uint8))
 
 

@@ -1,0 +1,1 @@
+"""The paper's experiments on accuracy and speed. `scripts/accuracy` runs them."""
