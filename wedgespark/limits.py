@@ -15,19 +15,19 @@ MAX_TRIANGLES = 1_000_000
 
 MAX_LINE_BYTES = 1 << 20
 MAX_LIST_LINE_BYTES = 64 << 20
-"""Of a line that lists a vertex's neighbors."""
+"""The length of a line that lists a vertex's neighbors."""
 
 MAX_JSON_DEPTH = 900
 """Of arrays and objects within each other. The JSON parsers of Python and Spark both stop near 1,000."""
 
 MAX_HELD_BYTES = 512 << 20
-"""Of a file that the driver parses in memory, which takes several times as much."""
+"""The size of a file that the driver parses in memory, which takes several times as much."""
 
 MAX_STREAMED_BYTES = 8 << 30
-"""Of a file that the driver converts piece by piece."""
+"""The size of a file that the driver converts piece by piece."""
 
 MAX_CARRIED_BYTES = 64 << 20
-"""Of the driver's files that travel to a cluster inside Spark's own messages."""
+"""The total size of the driver's files that travel to a cluster inside Spark's own messages."""
 
 MAX_MEMBERS = 100_000
 MAX_GROWTH = 200

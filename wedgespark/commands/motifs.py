@@ -23,7 +23,7 @@ from wedgespark.statistics.sizes import EARLY_SHARE, hits_for
 
 PATH_SAMPLES = 1 << 18
 FEW_PATHS = 1 << 20
-"""So many are all checked, in one round."""
+"""Up to this many paths are all checked, in one round."""
 
 MOST_PLAIN_DRAWS = 1 << 21
 """Past this, centered paths repay the passes that count their residual degrees."""

@@ -34,7 +34,7 @@ class RunView:
     name: str
     color: str
     measures: dict[str, Figures]
-    """By title, so that shares with different `ratio=` never stand in one row."""
+    """The measures by title, so that shares with different `ratio=` never stand in one row."""
 
     triads: dict[str, Figures]
     motifs: dict[str, Figures]

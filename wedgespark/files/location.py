@@ -21,7 +21,7 @@ FEW_FILES = 8
 """To ask about more of a folder's files than this, one listing is quicker."""
 
 PATTERN_CHARACTERS = r"\\*?\[\]{}"
-"""Those that have Spark take a path for a pattern, as the inside of a character class."""
+"""The characters that make Spark take a path for a pattern, as the inside of a character class."""
 
 
 class Location(ABC):
@@ -147,7 +147,7 @@ class Location(ABC):
                 yield child
 
     def read_bytes(self) -> bytes:
-        """As it is now, which may be longer than when it was listed."""
+        """The file's content as it is now, which may be longer than when it was listed."""
         return self._at(self._path, size := self._measure()).read(0, size)
 
     def head(self, n: int) -> bytes:

@@ -37,7 +37,7 @@ class Ceiling:
     triangles: float
 
     def count(self, measure: Measure, wedges: float) -> Measure:
-        """Of triangles, that each take one of these wedges."""
+        """Cuts a count of triangles, each of which takes one of these wedges."""
         return at_most(measure, min(self.triangles, wedges) or 0)
 
     def share(self, measure: Measure, wedges: int) -> Measure:

@@ -17,15 +17,15 @@ from wedgespark.sampling.sampler import Sample
 from wedgespark.statistics.sizes import hits_for, samples_for
 
 ALLOWANCE = 1.35
-"""On a stage's size: for its smaller δ, for an interval that is not symmetric, and for bad luck."""
+"""A factor on a stage's size, for its smaller δ, for an interval that is not symmetric, and for bad luck."""
 
 PILOT_GROWTH = 10
-"""Of the next stage, where there were too few hits to tell how many draws the goal takes."""
+"""How much larger the next stage is, where too few hits tell how many draws the goal takes."""
 
 
 @dataclass(frozen=True)
 class Goal:
-    """Without `relative_error` there is one stage, which has all of δ."""
+    """The accuracy that a part is to reach. Without `relative_error` it has one stage, with all of δ."""
 
     delta: float
     epsilon: float
@@ -98,7 +98,7 @@ class Part:
 
     @property
     def source(self) -> Source:
-        """That of the next stage."""
+        """The population that its next stage is drawn from."""
         return self._sampled.source
 
     @property

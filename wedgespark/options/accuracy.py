@@ -1,4 +1,4 @@
-"""How sure and how sharp a result is to be."""
+"""The confidence level and the precision that a result is to have."""
 
 from dataclasses import dataclass
 

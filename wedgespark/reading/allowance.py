@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from wedgespark import limits
 
 PACKED_BYTES = 2 * limits.MAX_DRIVER_ID_BYTES
-"""Of rows as they are stored or packed, where lengths and times stand beside the ids."""
+"""The limit on rows as they are stored or packed, where lengths and times stand beside the ids."""
 
 
 class TooLargeError(Exception):

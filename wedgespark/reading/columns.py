@@ -25,7 +25,7 @@ def role_at(role: str, position: int) -> str:
 
 
 def id_roles(role: str, roles: Collection[str]) -> list[str]:
-    """Those among `roles` that make up one id."""
+    """The roles among `roles` that make up one id."""
     return list(takewhile(roles.__contains__, (role_at(role, position) for position in count())))
 
 

@@ -34,7 +34,7 @@ DETAIL_WORDS = frozenset(
 @dataclass(frozen=True)
 class Companions:
     edges: list[File]
-    """Never empty."""
+    """The files to read as edges. There is at least one."""
 
     nodes: list[File]
     details: list[File]
@@ -44,7 +44,7 @@ class Companions:
 
 
 def sort_companions(files: Sequence[File], look: Callable[[File], Glance]) -> Companions:
-    """By their names. It takes a `look` at a file only where the name leaves a doubt."""
+    """Sorts the files by their names. It takes a `look` at a file only where the name leaves a doubt."""
     documents = _documents(files, look)
     data = [file for file in files if file not in documents]
     listed = [file for file in files if file in documents]
@@ -93,7 +93,7 @@ def name_words(file: File) -> set[str]:
 
 
 def _documents(files: Sequence[File], look: Callable[[File], Glance]) -> set[File]:
-    """Never all of the files."""
+    """The files that are documents, such as a README. It never gives all of the files."""
     if len(files) == 1:
         return set()
     has_konect = any(re.fullmatch(r"(?:.*/)?out\.[^/]*", file.inner) for file in files)

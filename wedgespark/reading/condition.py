@@ -44,7 +44,7 @@ class _Reference:
     start: int
     stop: int
     index: int
-    """Of the field that the text from `start` to `stop` names."""
+    """The position of the field that the text from `start` to `stop` names."""
 
     @property
     def alias(self) -> str:

@@ -73,7 +73,7 @@ class Conversion:
         )
 
     def survey(self, part: Part) -> Survey:
-        """That of its first position, which has `more`."""
+        """The survey of the part's first id position, which also has the aggregates of `more`."""
         return self._surveys[part][0]
 
     def positions(self) -> list[list[Survey]]:

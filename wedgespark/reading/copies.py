@@ -55,7 +55,7 @@ class Copy:
         return self.open()
 
     def first_ids(self, names: Sequence[str]) -> list[list[Any]] | None:
-        """Of string columns."""
+        """The first values of these string columns, or `None` if they are not at hand."""
         if (head := self.head()) is None:
             return None
         columns = (head[name].cast(pa.binary()) for name in names)

@@ -45,7 +45,7 @@ LARGEST_BATCH_BYTES = 512 << 20
 """Where a whole partition makes one Arrow batch, which Java and Python each hold in memory."""
 
 SMALL_RELATION_BYTES = 1 << 20
-"""So many of the driver's rows go to Spark as they are, and more as chunks."""
+"""Up to this many bytes of the driver's rows go to Spark as they are, and more as chunks."""
 
 
 class Source(NamedTuple):
@@ -162,7 +162,7 @@ def carried_parquet(spark: SparkSession, files: Sequence[Location], columns: Map
 
 
 def share_numbers(shares: Sized) -> pa.Table:
-    """As `spark.range` gives them to the tasks."""
+    """The numbers of the shares, as `spark.range` gives them to the tasks."""
     return pa.table({"id": np.arange(len(shares))})
 
 
@@ -174,7 +174,7 @@ def whole_files(spark: SparkSession, files: Sequence[Location]) -> DataFrame:
 
 
 def _is_wide(footers: Footers, columns: Mapping[str, str]) -> bool:
-    """By the first row group of the largest file."""
+    """Whether the other columns hold most of the bytes, going by the largest file's first row group."""
     group = max(footers, key=lambda pair: pair[0].size)[1].row_group(0)
     sizes = {
         each.path_in_schema: each.total_compressed_size

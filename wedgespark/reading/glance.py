@@ -37,7 +37,7 @@ class Glance:
     """Where the file has a format's mark, and may hold a table or a graph."""
 
     rows: Sequence[Sequence[str]] = ()
-    """Of a text table, those with its usual number of fields."""
+    """The rows of a text table that have its usual number of fields."""
 
     is_one_column: bool = False
 
@@ -51,7 +51,7 @@ class Glance:
 
     @property
     def first_columns(self) -> list[list[str]]:
-        """Without the first row, which may be a header."""
+        """The values of the first columns, without the first row, which may be a header."""
         return [[row[at] for row in self.rows[1:] or self.rows] for at in (0, 1)]
 
     @property

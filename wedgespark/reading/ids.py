@@ -151,7 +151,7 @@ class IdColumn:
         return (self.value() if isinstance(self.type, T.NumericType) else self.as_digits(kinds)).cast("long")
 
     def if_integer(self, *, as_long: bool) -> Column:
-        """As a long or as digits. It is null for any other value, so it needs no survey."""
+        """The id as a long or as digits. It is null for any other value, so it needs no survey."""
         if self.known_kind == Kind.INTEGER:
             return self.value().cast("long" if as_long else "string")
         allowed = Kind.INTEGER | Kind.INTEGRAL_REAL | (Kind(0) if as_long else Kind.HUGE)

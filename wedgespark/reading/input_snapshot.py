@@ -70,7 +70,7 @@ class InputSnapshot:
 
     @contextmanager
     def unchanged(self, files: Iterable[Location] | None = None) -> Iterator[None]:
-        """Around a reading of these files, or of any. A change outranks the damage that it seems to be."""
+        """If one of `files`, or any, changes in the block, reports that and not the error that it caused."""
 
         def check() -> None:
             if change := self._change(self._stamps if files is None else files):

@@ -32,7 +32,7 @@ from wedgespark.reading.tables import FramePart, open_source, open_table
 from wedgespark.spark.java import is_submitted
 
 MOST_LAYERS = 6
-"""Of containers within containers."""
+"""How deeply archives and compressed files may be nested."""
 
 
 def open_input(request: Request, source: DataFrame | InMemory | str) -> list[Part]:
@@ -109,7 +109,7 @@ def _open_files(request: Request, files: Sequence[File], member: str | None, lis
 
 
 def _sorted(request: Request, files: Sequence[File]) -> Companions:
-    """Also leaves out the documents."""
+    """Sorts the files into edges and their companions, and records the documents as left out."""
     companions = sort_companions(files, partial(glance, request))
     leave_out(request, filter(describes_konect, companions.documents))
     named = {str(file): [file] for file in companions.documents if not describes_konect(file)}
@@ -156,7 +156,7 @@ def _unpacked(
 def _data_members(
     request: Request, archive: File, members: Sequence[File], chosen: Sequence[File], pattern: str | None
 ) -> list[File]:
-    """Those of the `chosen` that would be read from a folder."""
+    """The files among the `chosen` that would be read from a folder."""
     listing, others, wanted = Listing([str(archive)] if pattern is None else []), Listing(), set(chosen)
     for file in members:
         steps = [step for step in str(file).removeprefix(f"{archive}/").split("/") if step not in (".", "..")]

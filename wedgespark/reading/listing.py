@@ -47,7 +47,7 @@ class File:
     """It lies on the driver's disk, which the tasks do not see."""
 
     values: tuple[str | None, ...] = ()
-    """Of its `keys`."""
+    """The values of its partition `keys`."""
 
     def __str__(self) -> str:
         return self.label or str(self.location)
@@ -87,7 +87,7 @@ class Listing:
     files: list[File] = field(default_factory=list)
     markers: list[File] = field(default_factory=list)
     hidden: dict[str, list[File]] = field(default_factory=dict)
-    """By the name of the hidden file, or of the hidden folder that they lie in."""
+    """The hidden files by their name, or by that of the hidden folder that they lie in."""
 
     def add(self, file: File, steps: Sequence[str], typed: Collection[str] = ()) -> None:
         """`steps` end the file's path. Of those, the ones that the user `typed` hide nothing."""

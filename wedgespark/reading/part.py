@@ -47,7 +47,7 @@ class Part(ABC):
     """It stands for files that hold no rows."""
 
     traits: Mapping[str, StringTraits] = MappingProxyType({})
-    """Of the roles whose columns Spark has typed."""
+    """The width and collation of each role whose column Spark has typed."""
 
     skipped_rows = 0
 

@@ -91,7 +91,7 @@ def _is_doubtful(file: File, seen: Glance, likely: File, edges: Glance) -> bool:
 
 
 def check_tables(request: Request, parts: Sequence[Part]) -> None:
-    """By the columns of binary tables, each of which has its own schema."""
+    """Checks that binary tables, each with its own schema, can be pieces of one edge table."""
     tables = [part for part in parts if part.names and not part.is_text]
     if not request.columns.are_open or len({tuple(sorted(part.names)) for part in tables}) < 2:
         return

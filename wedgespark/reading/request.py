@@ -108,12 +108,12 @@ class Format:
     """What `format=` takes for it. Messages use the first."""
 
     recognizes: Callable[[Head], bool]
-    """By a mark that nothing else has."""
+    """Whether a file has a mark that no other format has."""
 
     open: Callable[[Request, Sequence[File]], list[Part]]
 
     resembles: Callable[[Head], bool] = lambda _: False
-    """By its shape alone. That counts only where the caller names no columns."""
+    """Whether a file has this format's shape. That counts only where the caller names no columns."""
 
     is_lines: bool = False
     """Spark reads it line by line, compressed or not, and it may share a folder with other such formats."""

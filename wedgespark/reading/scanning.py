@@ -54,7 +54,7 @@ class Scanned:
         )
 
     def other_lines(self) -> DataFrame:
-        """As `read_lines` gives them, but for their places."""
+        """The lines that are not plain, as `read_lines` gives them but without their positions."""
         if isinstance(self._kept, pa.Table):
             lines = to_frame(self._spark, self._kept.select(["raw"]).drop_null())
         else:

@@ -146,7 +146,7 @@ def _name(part: Part, role: str) -> str:
 
 
 def _first_name(label: object) -> str:
-    """Of a column or a composite id. A position has none."""
+    """The name of a column, or of a composite id's first. A position has none."""
     name = label[0] if isinstance(label, list | tuple) else label
     return name if isinstance(name, str) else ""
 

@@ -25,7 +25,7 @@ from wedgespark.spark.workspace import Workspace
 
 PREFIX = "wedgespark-input-"
 RESERVE_BYTES = 64 << 20
-"""Of the disk, left free."""
+"""The disk space that is left free."""
 
 
 class Staging:

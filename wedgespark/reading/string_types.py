@@ -21,7 +21,7 @@ class StringTraits(NamedTuple):
 
 
 def traits_of(schema: T.StructType, path: Sequence[str]) -> StringTraits:
-    """Of the column, or the field of a struct, at `path`."""
+    """The width and collation of the column, or the field of a struct, at `path`."""
     type: T.DataType = schema
     declared = ""
     for name in path:

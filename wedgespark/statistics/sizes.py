@@ -10,7 +10,7 @@ from functools import cache
 from wedgespark.limits import MAX_SAMPLES, MAX_SAMPLES_PER_MEASURE
 
 EARLY_SHARE = 0.05
-"""Of δ, set aside by a search that may give up early."""
+"""The share of δ that a search sets aside if it may give up early."""
 
 
 def samples_for(epsilon: float, delta: float) -> int:
@@ -46,7 +46,7 @@ def hits_for(relative_error: float, delta: float) -> int:
 
 
 def _log_poisson_tail(count: int, mean: float) -> float:
-    """Of the probability of `count`, or of a count that is further still from the mean."""
+    """The log of the probability of `count`, or of a count that is further still from the mean."""
     total = term = 1.0
     at = count
     while term > 1e-14 * total and at > 0:

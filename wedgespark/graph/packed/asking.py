@@ -18,7 +18,7 @@ FEW_SOURCES = 3
 """Up to this many tasks can each send a whole quota of candidates to the driver."""
 
 CANDIDATES_PER_TASK = 2_000_000
-"""So many go straight to the driver too."""
+"""Up to this many candidates go straight to the driver too."""
 
 SPARE_CANDIDATES = 20
 """About so many pass the filter beyond a small quota."""

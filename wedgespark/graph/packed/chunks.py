@@ -16,7 +16,7 @@ from wedgespark.graph.packed.messages import Message, narrowed, split
 from wedgespark.graph.packed.strings import Names, to_keys
 
 TEXT_BYTES = 128 << 20
-"""Of the strings in one chunk, however long they are."""
+"""The most bytes of strings in one chunk."""
 
 
 class Chunk(NamedTuple):

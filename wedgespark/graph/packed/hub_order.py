@@ -20,12 +20,12 @@ LOWEST_HUB = 1 << 61
 
 
 class Hubs(TypedDict, total=False):
-    """Those of one stripe."""
+    """The hubs of one stripe."""
 
     hub: Array
     """Sorted."""
     place: Array
-    """Among all hubs, in degree order."""
+    """Each hub's rank among all hubs, in degree order."""
     floor: Array
     """The height at which each level from 1 on begins."""
 

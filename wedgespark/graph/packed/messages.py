@@ -26,7 +26,7 @@ class Message(NamedTuple):
     address: int
     arrays: Any
     questions: tuple[Any, ...] = ()
-    """Those that `Messages.ask` has given it."""
+    """The questions that `Messages.ask` has given this message."""
 
 
 def encode(arrays: Arrays) -> pa.Buffer:

@@ -58,7 +58,7 @@ class DriverTransport:
 
 @dataclass(frozen=True)
 class DriverMessages(Messages):
-    """As lazy as a DataFrame, so that only what is kept stays in memory."""
+    """Messages that are computed as lazily as a DataFrame, so that only what is kept stays in memory."""
 
     partitions: Callable[[], Iterable[Iterable[Message]]]
 

@@ -33,7 +33,7 @@ class PathBlock(_Centered):
     column_indices: Array
     left_residual: Array
     right_residual: Array
-    """Of each vertex; or of each edge, where paths are centered."""
+    """The residual degrees: one for each vertex, or for each edge where paths are centered."""
     rounded: Array
     """Each edge's places in `ROUNDED_DEGREES`: a column for the left endpoint, and one for the right."""
 

@@ -49,5 +49,5 @@ def distinct_names(parts: Sequence[Names]) -> Names:
 
 
 def collisions(names: Names) -> int:
-    """Among distinct names."""
+    """How many of these distinct names share their key with another."""
     return int(np.count_nonzero(names["key"][1:] <= names["key"][:-1]))

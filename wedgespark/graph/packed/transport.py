@@ -51,7 +51,7 @@ class Messages(ABC):
 
     @abstractmethod
     def select(self, start: int, stop: int) -> Messages:
-        """Those whose address lies in this range, with addresses that count from its start."""
+        """The messages whose address lies in this range, with addresses that count from its start."""
 
     @abstractmethod
     def coalesce(self, partitions: int, per_task: int) -> Messages:

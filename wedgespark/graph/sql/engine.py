@@ -177,6 +177,6 @@ class SqlGraph:
 
 
 def _in_views(frames: Mapping[View, DataFrame], views: Array) -> DataFrame:
-    """Those of the frames that are asked for, with the column `view`."""
+    """The union of the frames that are asked for, with the column `view`."""
     asked = (frames[View(view)].withColumn("view", F.lit(view)) for view in np.unique(views).tolist())
     return reduce(lambda one, other: one.unionByName(other), asked)

@@ -50,7 +50,7 @@ def count_by_time(rows: DataFrame, length: int) -> tuple[Array, Array]:
 
 
 def _lengths_since_1970(length: int) -> Column:
-    """Of each row's `time`, rounded down. A double cannot hold every microsecond."""
+    """Each row's `time` in window lengths, rounded down. A double cannot hold every microsecond."""
     return F.call_function("div", F.col("time") - F.pmod("time", F.lit(length)), F.lit(length))
 
 

@@ -23,7 +23,7 @@ MOST_PARTS = 20
 
 
 def audit(edges: Sequence[Part], vertices: Sequence[Part], options: ReadOptions) -> Iterator[str]:
-    """By the parts' heads. Of those that take a Spark job to fetch, only the first is."""
+    """Warnings from the parts' first rows. Where fetching those takes a job, only one part is checked."""
     seen: dict[str, str] = {}
     may_run_job = True
     for part in [*edges[:MOST_PARTS], *vertices[:MOST_PARTS]]:
@@ -59,13 +59,13 @@ def audit(edges: Sequence[Part], vertices: Sequence[Part], options: ReadOptions)
 
 
 def audit_types(positions: Sequence[Sequence[Survey]], options: ReadOptions) -> Iterator[str]:
-    """By the surveys of all id columns that have one position in an id."""
+    """Warnings from the surveys of all id columns that have one position in an id."""
     for surveys in positions if options.id_type == "auto" else ():
         yield from ids.mismatched_types(surveys)
 
 
 def audit_counts(table: EdgeTable, counts: GraphCounts) -> Iterator[str]:
-    """By the counts of the built graph."""
+    """Warnings from the counts of the built graph."""
     if not counts.edges and not table.is_blank:
         remedy = (
             "`where=`" if table.filtered_rows and not counts.rows_read else "the input, and `src=` and `dst=`"
@@ -84,7 +84,7 @@ def audit_counts(table: EdgeTable, counts: GraphCounts) -> Iterator[str]:
 
 
 def _head_may_tell(selection: Selection) -> bool:
-    """Not where the table is nothing but integer ids."""
+    """Whether the first rows can show a misreading. Those of a table of only integer ids cannot."""
     fields = selection.preview.fields
     return bool(selection.unread) or any(fields[index].holds_text for index in _id_fields(selection))
 

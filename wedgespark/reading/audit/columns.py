@@ -173,7 +173,7 @@ def _numbers_graphs(selection: Selection, index: int, values: Values) -> bool:
 
 
 def _are_siblings(preview: Preview, one: int, other: int) -> bool:
-    """As `friend1` and `friend2` are."""
+    """Whether two columns are named alike, as `friend1` and `friend2` are."""
     pair = preview.names[one], preview.names[other]
     stem, other_stem = (name.rstrip("0123456789") for name in pair)
     return stem == other_stem and stem not in pair and not re.fullmatch(DEFAULT_NAMES, stem)

@@ -19,7 +19,7 @@ ids twice, so little is asked. The last four also stand in names and paths, as i
 
 
 def lists_in_cells(where: str, ids: Sequence[str]) -> Iterator[str]:
-    """As a mail's recipients are. `Lee, Ann` is no list, since neither piece is an id."""
+    """Warns of ids that are lists of ids. `Lee, Ann` is no list, since neither piece is an id."""
     known = set(ids)
     for separator, share in KNOWN_SHARE.items():
         lists = {id: set(map(str.strip, id.split(separator))) - {""} for id in ids if separator in id}

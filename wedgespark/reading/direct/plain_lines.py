@@ -119,7 +119,7 @@ def _has_line(piece: bytes, line: bytes) -> bool:
 
 
 def _starts_oddly(firsts: np.ndarray) -> np.ndarray:
-    """As a comment or a blank line may."""
+    """Whether each line's first byte is one that a comment or a blank line may start with."""
     return np.asarray(
         (firsts <= ord(" ")) | (firsts == ord("%")) | (firsts == ord("/")) | (firsts == ord("`"))
     )

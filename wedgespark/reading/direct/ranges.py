@@ -98,7 +98,7 @@ def _ahead(stream: Any, size: int) -> Iterator[bytes]:
 
 
 def _line_start(file: IO[bytes], at: int) -> int:
-    """Of the first line that starts at or after `at`."""
+    """The offset of the first line that starts at or after `at`."""
     if at == 0:
         return 0
     file.seek(at - 1)

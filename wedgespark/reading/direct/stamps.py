@@ -23,14 +23,14 @@ class Stamps(NamedTuple):
     """Each machine of a cluster may hold its own copy. If that was made before this, its time may differ."""
 
     bucket: Bucket | None = None
-    """That of all the paths, unless they are local."""
+    """The S3 bucket of all the paths, unless they are local."""
 
     def open(self, path: str) -> pa.NativeFile:
         return self.bucket.open().open_input_file(key_of(path)) if self.bucket else pa.OSFile(path)
 
     @contextmanager
     def unchanged(self, path: str) -> Iterator[None]:
-        """Around the reading of a file. A change outranks the damage that it seems to be."""
+        """If the file changed during the read, reports the change and not the parse error that it caused."""
         self._check(path)
         try:
             yield

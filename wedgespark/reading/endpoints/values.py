@@ -115,7 +115,7 @@ class Values:
 
     @property
     def comes_in_runs(self) -> bool:
-        """As the first endpoint does in a sorted edge list."""
+        """Whether equal values stand together, as the first endpoint's do in a sorted edge list."""
         return sum(a != b for a, b in pairwise(self.cells)) < len(self.distinct) <= len(self.cells) / 2
 
     @cached_property

@@ -126,7 +126,7 @@ def _named(book: File, title: str) -> File:
 
 
 def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
-    """Those with a value, and their numbers."""
+    """The sheet's rows that have a value, with their numbers."""
     # Some writers state a wrong size, and openpyxl would stop there.
     sheet.reset_dimensions()
     rows = ([*map(_text, row)] for row in sheet.iter_rows(values_only=True))

@@ -32,7 +32,7 @@ VERTEX_WORDS = frozenset("n v node nodes nodelist vertex vertices".split())
 
 
 def _recognizes(head: Head) -> bool:
-    """As against JSON Lines, where each line is an object, and has some plain value."""
+    """Whether the file is one JSON object. In JSON Lines, each line is one, and has some plain value."""
     if not head.text.startswith("{") or head.text[1:].lstrip()[:1] not in ('"', "}"):
         return False
     lines = head.content
@@ -113,7 +113,7 @@ def _read(document: Any, graph: GraphWriter) -> None:
 
 
 def _is_undirected(link: Any) -> bool:
-    """As JSON Graph Format and graphology mark an edge among arcs."""
+    """Whether a link is marked as an edge among arcs, as JSON Graph Format and graphology do it."""
     return isinstance(link, dict) and (link.get("directed") is False or link.get("undirected") is True)
 
 
@@ -203,7 +203,7 @@ def _endpoints(link: Any) -> tuple[Any, Any]:
 
 
 def _node_ids(nodes: list[Any], used: set[str | None]) -> list[str] | None:
-    """By the first key whose values hold every id that a link uses."""
+    """The nodes' ids, under the first key whose values hold every id that a link uses."""
     keys = dict.fromkeys(["id", "key", "name", *nodes[0]]) if nodes and isinstance(nodes[0], dict) else {}
     offers = ([node.get(key) for node in nodes] for key in keys) if keys else [nodes]
     for values in offers:

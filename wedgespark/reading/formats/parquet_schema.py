@@ -111,7 +111,7 @@ def spark_type(stored: pa.DataType) -> T.DataType | None:
 
 
 def any_spark_type(stored: pa.DataType) -> T.DataType | None:
-    """Also of a map or a struct, which only a condition has use for."""
+    """Spark's type for any column, even a map or a struct, which only a condition has use for."""
     try:
         return from_arrow_type(stored)
     except TypeError:

@@ -20,7 +20,7 @@ Cell = tuple[int, int]
 
 class _Named(TypedDict, total=False):
     name: pa.Array
-    """By place, where a table needs string ids."""
+    """The string ids in degree order, where a table needs them."""
 
 
 class ArcBlock(_Named):
@@ -29,9 +29,9 @@ class ArcBlock(_Named):
     id: Array
     """Sorted."""
     place: Array
-    """Of each `id`."""
+    """The rank of each `id` in degree order."""
     degree: Array
-    """By place, so it rises."""
+    """The degrees, in rising order."""
     start: Array
     """Where the arcs of each place start, and where the last end."""
     head: Array
@@ -105,7 +105,7 @@ def tails_of(start: Array) -> Array:
 
 
 def users_ids(block: ArcBlock) -> pa.Array:
-    """By place."""
+    """The input's ids of the block's vertices, in degree order."""
     if "name" in block:
         return block["name"]
     ids = np.empty(len(block["id"]), np.int64)

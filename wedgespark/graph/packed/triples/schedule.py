@@ -12,7 +12,7 @@ from wedgespark.graph.histogram import DegreeHistogram
 
 TASKS_PER_CORE = 4
 FEWEST_WEDGES = 1 << 25
-"""Of a task that is worth starting."""
+"""A task with fewer wedges is not worth starting."""
 
 USEFUL_WEDGES = 1 << 29
 """Work for one core, where their number is unknown."""
