@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings as hypothesis_settings
 
+from wedgespark.statistics.sizes import hits_for
+
 pytest_plugins = ["tests.example_results"]
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -76,6 +78,12 @@ def spark(tmp_path_factory, pytestconfig):
     session = (builder.remote("local[2]") if connect else builder.master("local[2]")).getOrCreate()
     yield session
     session.stop()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_earlier_sizes():
+    """mutmut forks from a process that has run the tests, and what that cached would hide a planted fault."""
+    hits_for.cache_clear()
 
 
 @pytest.fixture(scope="session")

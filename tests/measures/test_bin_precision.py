@@ -80,6 +80,23 @@ def test_a_check_of_all_low_hinge_wedges_is_exact_for_every_set(edges):
         truth.assert_exact(*pair)
 
 
+def test_a_low_hinge_draw_counts_once_for_each_corner_inside(monkeypatch):
+    """Every low-hinge wedge of a clique is closed, so all three groups' closed wedges add up exactly."""
+    monkeypatch.setattr("wedgespark.measures.search.SMALLEST_BATCH", 3_000)
+    graph = nx.complete_graph(33)
+    (only,), groups, same = from_first_batch(labelled(graph), 10, 0.001)
+    assert (only.sampler, only.clustering.exact, only.clustering.estimate) == (
+        "low-hinge",
+        False,
+        pytest.approx(1),
+    )
+    assert sum(each.clustering.estimate for each in groups) == pytest.approx(3)
+    assert same.measures[0].samples == 3_000
+    truth.assert_intervals_hold(
+        zip(measures_of([only], groups, same.measures[0]), true_values(graph, [only], groups), strict=True)
+    )
+
+
 @pytest.mark.parametrize("samples", [30, 300, 3_000])
 def test_the_sampler_follows_from_exact_counts(monkeypatch, samples):
     monkeypatch.setattr("wedgespark.measures.search.SMALLEST_BATCH", 500)

@@ -1,6 +1,6 @@
 """The default triangle count: its rule for stopping, and results that agree with themselves."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from math import ceil, comb, log
 from unittest.mock import MagicMock
 
@@ -207,6 +207,22 @@ def test_a_ceiling_cuts_counts_shares_and_checkpoints():
     assert Ceiling(10).checkpoint(Checkpoint(7, 0.9, 0.2, 1.4), 10) == Checkpoint(7, 0.9, 0.2, 1)
     assert at_most(count, 0) == Measure(0, 0, 0, 100, True)
     assert at_most(Measure.known(3), 2) == Measure.known(3)
+
+
+def test_a_ceiling_cuts_each_measure_of_a_group_and_a_window():
+    count, share = Measure(9, 5, 14, 100, False), Measure(0.25, 0.2, 0.4, 100, False)
+    group, counts = (
+        wedgespark.Group("a", 5, 120, share, share, count),
+        wedgespark.GraphCounts(5, 9, 24, 4, 9, 0, 0, 0),
+    )
+    window = wedgespark.Window(share, count, share, share, "start", "end", counts)
+    assert Ceiling(12).group(group) == replace(
+        group, clustering=replace(share, high=0.3), triangles=replace(count, high=12)
+    )
+    assert Ceiling(12).window(window) == replace(window, triangles=Measure(8, 5, 8, 100, False))
+    none = Measure.known(0, 100)
+    assert Ceiling(0).group(group) == wedgespark.Group("a", 5, 120, none, none, none)
+    assert Ceiling(0).window(window) == wedgespark.Window(none, none, none, none, "start", "end", counts)
 
 
 def margin(measure):
