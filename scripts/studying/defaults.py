@@ -11,7 +11,7 @@ import pyarrow as pa
 
 import wedgespark
 from studying.coverage import DELTA, Trial
-from studying.truths import PARTS, Subject, exact_values, true_parts
+from studying.truths import PARTS, Subject, exact_values, true_four_cycles, true_parts
 from wedgespark.statistics.sizes import epsilon_for
 
 DAY = 86_400
@@ -86,7 +86,7 @@ def rare(seeds: range) -> Iterator[Trial]:
                 for kind, method, measure, value in bins_of(result, truth, "stages"):
                     yield f"rare {kind.partition(',')[0]}", method, measure, value
     network = nx.random_regular_graph(6, 20_000, seed=0)
-    cycles = len(list(nx.simple_cycles(network, 4))) - sum(nx.triangles(network).values()) // 3
+    cycles = true_four_cycles(network)
     with wedgespark.open_graph(network) as graph:
         for seed in seeds:
             found = graph.motifs(delta=DELTA, seed=seed, budget=RARE_BUDGET // 3)

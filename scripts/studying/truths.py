@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import json
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from functools import cached_property
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +74,12 @@ def true_triangles(graph: nx.Graph) -> Iterator[tuple[int, int, int]]:
     rank = {vertex: (degree, vertex) for vertex, degree in graph.degree}
     higher = {u: {v for v in graph[u] if rank[v] > rank[u]} for u in graph}
     return ((u, v, w) for u in graph for v in higher[u] for w in higher[u] & higher[v])
+
+
+def true_four_cycles(graph: nx.Graph) -> int:
+    """Two wedges with the same endpoints make a 4-cycle, and each cycle has two such pairs of endpoints."""
+    wedges = Counter(pair for center in graph for pair in combinations(sorted(graph[center]), 2))
+    return sum(math.comb(each, 2) for each in wedges.values()) // 2
 
 
 def true_means(graph: nx.Graph, members: list[int]) -> tuple[float, float]:
