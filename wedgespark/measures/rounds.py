@@ -12,8 +12,8 @@ from wedgespark.sampling.sampler import ROUND_SIZE, Sample, Sampler
 LARGE_EDGES = 1 << 21
 """Past this, a round of passes costs about a tenth of a run."""
 
-LARGE_ROOM = ROUND_SIZE // 2
-"""The most further draws that a large graph gets in one round, by default."""
+LARGE_ROOM = ROUND_SIZE // 4
+"""The most further draws in a large graph's round, by default. At R-MAT 22 they add 10% of the time."""
 
 
 class Rounds:
