@@ -69,5 +69,5 @@ def draw(seconds: Mapping[str, Seconds], file: Path) -> None:
         panel.set_xticks(places, list(seconds), rotation=45, ha="right", parse_math=False)
         panel.axhline(1, color="black", linewidth=0.8)
     panels[0].set_ylabel("Speed-up over enumeration")
-    panels[-1].legend()
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right upper")
     figure.savefig(file, dpi=90)
