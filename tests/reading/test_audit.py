@@ -28,7 +28,8 @@ def remedies(message):
     """The options that a message spells out, in its order. They mean the same as keywords and as flags."""
     found = []
     for text in re.findall(
-        r"`((?:src|where|split|id_type)=[^`].*?|format='adjlist', header=True)`(?=[.,]?(?:\s|$))", message
+        r"`((?:src|where|split|id_type)=(?!`).*?['\"\]\d]|format='adjlist', header=True)`(?=[.,]?(?:\s|$))",
+        message,
     ):
         keywords = eval(f"dict({text})")
         parsed = parse_arguments(["estimate", "input", *shlex.split(with_flags(f"`{text}`"))])

@@ -7,6 +7,8 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
+from wedgespark.cli.flags import with_flags
+
 TRUTH = Path(os.environ.get("WEDGESPARK_DATA", "absent")) / "inputs/truth.json"
 CASES = json.loads(TRUTH.read_text()) if TRUTH.exists() else {}
 GUESSED = {"contacts.tsv", "neighbors.tsv"}
@@ -22,5 +24,5 @@ def test_case(graph_of, data, name):
     graph = result.graph
     found = len(graph), graph.number_of_edges(), sum(nx.triangles(graph).values()) // 3
     assert found == (case["vertices"], case["edges"], case["triangles"])
-    assert case["says"] in result.warnings if name in GUESSED else result.warnings == ""
+    assert case["says"] in with_flags(result.warnings) if name in GUESSED else result.warnings == ""
     assert {"src", "dst"} <= result.detected.keys()

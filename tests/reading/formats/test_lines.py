@@ -74,7 +74,7 @@ def test_a_hub_may_have_a_longer_line_than_a_row(load, save):
         ("a.adjlist", "1 2:0.5 3:1.5\n", {}, "a weight beside"),
         ("a.adjlist", "1 2 2 3\n2 1 3\n3 0\n", {}, "degree before"),
         ("a.adjlist", "1 2 3\n", {"src": 1}, "no columns to choose"),
-        ("a.csv", 'id,to\n1,"2,3"\n2,"1,3,4"\n', {}, "`split=`"),
+        ("a.csv", 'id,to\n1,"2,3"\n2,"1,3,4"\n', {}, "`split=','`"),
     ],
 )
 def test_refusals(load, save, name, text, options, message):
