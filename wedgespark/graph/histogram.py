@@ -101,7 +101,7 @@ class DegreeHistogram:
 
     def total(self, each: Array) -> int:
         """Sums a per-vertex quantity over all vertices, in Python integers, which cannot overflow."""
-        return int(np.dot(each.astype(object), self.vertices.astype(object)))
+        return int((each.astype(object) * self.vertices.astype(object)).sum())
 
     def vertex_count(self) -> int:
         return int(self.vertices.sum())

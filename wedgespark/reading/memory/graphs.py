@@ -30,7 +30,7 @@ class GraphObject(NamedTuple):
     def isolated(self) -> pa.Array:
         is_isolated = np.ones(len(self.ids), bool)
         is_isolated[self.endpoints] = False
-        return self.ids.filter(is_isolated)
+        return self.ids.filter(pa.array(is_isolated))
 
 
 def from_networkx(graph: Any) -> GraphObject:
