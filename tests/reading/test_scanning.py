@@ -97,7 +97,8 @@ def test_a_plain_line_has_the_ids_that_the_careful_grammar_finds(delimiter, orde
     plain = [line for line in lines if line and not others[line]]
     assert len(plain) + others.total() == sum(map(bool, lines))
     found = [
-        [str(id) if are_numbers else id.decode() for id in row.values()] for row in parsed.endpoints.to_pylist()
+        [str(id) if are_numbers else id.decode() for id in row.values()]
+        for row in parsed.endpoints.to_pylist()
     ]
     assert found == [[Dialect(delimiter).split(line)[at] for at in order[:2]] for line in plain]
     assert not any(re.match(COMMENT, line) or line.encode() in grammar.special for line in plain)
