@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from copy import copy
+from dataclasses import replace
 from functools import cache
 from itertools import count
 
@@ -12,6 +13,7 @@ from wedgespark.graph.histogram import IN, MUTUAL, OUT, DegreeHistogram, View
 from wedgespark.graph.interface import Picks, RowCounts
 from wedgespark.graph.labels import Labels
 from wedgespark.reading import EdgeTable
+from wedgespark.sampling.draws import draw
 
 
 class PlainGraph:
@@ -146,3 +148,10 @@ def in_place_of_spark(monkeypatch, edges, labels=None, **known):
         "wedgespark.commands.graph_cache.label_vertices", lambda *_: Labels(None, tuple("abc"))
     )
     monkeypatch.setattr("wedgespark.commands.graph_cache.build_graph", build)
+
+
+def bias_the_sampler(monkeypatch):
+    """Makes centers uniform where wedges should be, which a test of coverage must notice."""
+    monkeypatch.setattr(
+        "wedgespark.sampling.sampler.draw", lambda each, *rest: draw(replace(each, by_vertex=True), *rest)
+    )

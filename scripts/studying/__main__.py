@@ -94,7 +94,7 @@ def main(argv: list[str] | None = None) -> None:
                 trials[trial[:2]][subject.name].append(trial)
             if "speed" in chosen:
                 seconds[subject.name] = speed.seconds_on(workspace, graph)
-                sizes[subject.name] = f"{graph.histogram.total(graph.histogram.degree) // 2:,}"
+                sizes[subject.name] = f"{graph.histogram.edge_count():,}"
     if "rare" in chosen:
         for trial in defaults.rare(
             range(arguments.seed * arguments.runs, (arguments.seed + 1) * arguments.runs)

@@ -11,7 +11,7 @@ from scipy.stats import binom
 
 import wedgespark
 from tests import truth
-from tests.plain_graph import PlainGraph, in_place_of_spark
+from tests.plain_graph import PlainGraph, bias_the_sampler, in_place_of_spark
 from wedgespark.graph.histogram import FIRST_VALUE
 from wedgespark.measures.degree_bins import DegreeProfile, make_bins
 from wedgespark.measures.groups import GroupProfile, same_group_part
@@ -19,7 +19,6 @@ from wedgespark.measures.low_hinge import LowHinge
 from wedgespark.measures.rounds import Rounds
 from wedgespark.measures.search import Rule
 from wedgespark.measures.stages import Goal, margin, relative_margin
-from wedgespark.sampling import draws
 from wedgespark.sampling.sampler import Sampler
 
 GRAPH = truth.skewed(1200)
@@ -123,11 +122,7 @@ def test_low_hinge_intervals_miss_no_more_often_than_delta_unless_the_sampler_is
 ):
     monkeypatch.setattr("wedgespark.measures.search.SMALLEST_BATCH", 1_500)
     if is_biased:
-        fair = draws.draw
-        monkeypatch.setattr(
-            "wedgespark.sampling.sampler.draw",
-            lambda each, *rest: fair(type(each)(each.classes, each.samples, by_vertex=True), *rest),
-        )
+        bias_the_sampler(monkeypatch)
     graph = nx.powerlaw_cluster_graph(300, 8, 0.6, seed=1)
     graph.add_edges_from(nx.complete_graph(range(270, 300)).edges)
     plain = labelled(graph)

@@ -13,13 +13,12 @@ from scipy.stats import beta, binom
 
 import wedgespark
 from tests import truth
-from tests.plain_graph import PlainGraph, in_place_of_spark
+from tests.plain_graph import PlainGraph, bias_the_sampler, in_place_of_spark
 from wedgespark.graph.histogram import View
 from wedgespark.measures.bounds import Ceiling, at_most, most_triangles
 from wedgespark.measures.low_hinge import LowHinge, stopping_rule
 from wedgespark.measures.search import Ending, Rule, finish
 from wedgespark.results import Checkpoint, Measure
-from wedgespark.sampling import draws
 from wedgespark.sampling.sampler import Sampler
 from wedgespark.statistics.intervals import proportion
 
@@ -79,11 +78,7 @@ def test_the_count_misses_no_more_often_than_delta_unless_the_sampler_is_biased(
     monkeypatch.setattr("wedgespark.graph.histogram.FEWEST_HUBS", 30)
     monkeypatch.setattr("wedgespark.measures.search.SMALLEST_BATCH", 50)
     if is_biased:
-        fair = draws.draw
-        monkeypatch.setattr(
-            "wedgespark.sampling.sampler.draw",
-            lambda each, *rest: fair(type(each)(each.classes, each.samples, by_vertex=True), *rest),
-        )
+        bias_the_sampler(monkeypatch)
     graph = truth.skewed(1200)
     plain, triangles, misses = PlainGraph(graph.edges).with_hinges(), len(truth.triangles_of(graph)), 0
     for seed in range(RUNS // 50):

@@ -106,6 +106,9 @@ class DegreeHistogram:
     def vertex_count(self) -> int:
         return int(self.vertices.sum())
 
+    def edge_count(self) -> int:
+        return self.total(self.degree) // 2
+
     def wedge_count(self, directions: Directions = UNDIRECTED) -> int:
         return self.total(self.wedges_each(directions))
 

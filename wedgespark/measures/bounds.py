@@ -26,7 +26,7 @@ def at_most(measure: Measure, most: float) -> Measure:
 
 def most_triangles(classes: DegreeHistogram) -> float:
     """A triangle at a vertex takes one of its wedges, and one of the edges that do not touch it."""
-    edges = classes.total(classes.degree) // 2
+    edges = classes.edge_count()
     return classes.total(np.minimum(classes.wedges_each(), edges - classes.degree)) / 3
 
 

@@ -29,7 +29,7 @@ class Rounds:
         """
         self._sampler, self._budget, self._insists, self._search = sampler, budget, insists, search
         classes = sampler.graph.histogram.layer()
-        self._is_limited = not insists and classes.total(classes.degree) // 2 > LARGE_EDGES
+        self._is_limited = not insists and classes.edge_count() > LARGE_EDGES
         self._parts: list[Part] = []
         self._batches: dict[Source, Sample] = {}
         self.hinges: Source | None = None
