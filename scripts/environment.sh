@@ -3,6 +3,9 @@
 
 root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd -P)
 
+# Nothing is compiled at installation, so each of Spark's Python workers would compile pandas anew.
+unset PYTHONDONTWRITEBYTECODE
+
 find_python() {
   local candidate
   for candidate in "${PYTHON:-python3}" python3.{13,12,11,10} python; do
@@ -15,7 +18,9 @@ find_python() {
   return 1
 }
 
-# install_into VENV EXTRAS [REQUIREMENT...]
+packages_of() { "$1/bin/python" -c 'import sysconfig; print(sysconfig.get_path("purelib"))'; }
+
+# install_into VENV EXTRAS [REQUIREMENT...]: only what the environment named by `borrowed` lacks.
 install_into() {
   local venv=$1 extras=$2 python java
   shift 2
@@ -23,6 +28,7 @@ install_into() {
     python=$(find_python)
     "$python" -m venv --clear "$venv"
   fi
+  if [ -n "${borrowed:-}" ]; then packages_of "$borrowed" >"$(packages_of "$venv")/borrowed.pth"; fi
   echo "Installing into $venv. The first time, this downloads Spark and takes a few minutes."
   local pip=("$venv/bin/python" -m pip install --quiet --no-compile --disable-pip-version-check)
   (cd "$root" && "${pip[@]}" --constraint conf/constraints.txt --editable ".${extras:+[$extras]}" "$@")
@@ -60,7 +66,11 @@ use_environment() {
 }
 
 # A folder of its own keeps .venv exactly as a user's `scripts/test` makes it.
-use_tools_environment() { use_environment .venv-ci test,lint,connect; }
+use_tools_environment() {
+  use_environment .venv test
+  local borrowed=$root/.venv PYTHON=$root/.venv/bin/python
+  use_environment .venv-ci test,lint,connect
+}
 
 # The oldest versions that the project supports, together. The libraries are those of Databricks Runtime 15.4 LTS.
 use_oldest_environment() {

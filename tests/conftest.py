@@ -69,6 +69,8 @@ def spark(tmp_path_factory, pytestconfig):
         )
         # The tests repeat their plans, and compiling those takes longer than running them.
         .config("spark.sql.codegen.cache.maxEntries", "3000")
+        .config("spark.python.daemon.module", "preloading_daemon")
+        .config("spark.executorEnv.PYTHONPATH", str(Path(__file__).parent / "workers"))
         .config("spark.hadoop.fs.viewfs.mounttable.lake.link./data", tmp_path_factory.getbasetemp().as_uri())
         .config("spark.sql.warehouse.dir", str(tmp_path_factory.mktemp("warehouse")))
     )

@@ -30,7 +30,7 @@ def test_exact_equals_networkx_in_every_bin_and_every_table(spark, engine, tmp_p
     for measure, value in pairs:
         truth.assert_exact(measure, value)
     assert truth.tables_in(result) == truth.tables_of(GRAPH)
-    assert result.run.kernels == (("numba",) if engine == "packed" else ())
+    assert result.run.kernels == (("numpy",) if engine == "packed" else ())
     assert wedgespark.load(tmp_path, spark).triangle_list.columns == ["a", "b", "c"]
 
 
@@ -50,6 +50,7 @@ def test_tasks_with_and_without_numba_add_up_and_a_long_run_gets_a_hint(spark, m
 
     on_every_other_task.__module__ = "__main__"
     monkeypatch.setattr("wedgespark.graph.packed.triples.passes.fastest_kernel", on_every_other_task)
+    monkeypatch.setattr("wedgespark.graph.packed.triples.schedule.COMPILED_WEDGES", 0)
     monkeypatch.setattr("wedgespark.commands.exact.LONG_SECONDS", 0)
     result = wedgespark.exact(frame(spark, ROWS), per_edge=True, engine="packed")
     assert sorted(map(tuple, result.edges.collect())) == truth.tables_of(GRAPH)[1]

@@ -146,7 +146,7 @@ def test_the_compiled_kernel_counts_as_numpys_does(edges, stripes, load):
 
 def test_without_numba_the_kernel_is_numpys(monkeypatch):
     monkeypatch.setitem(sys.modules, "numba", None)
-    monkeypatch.setitem(sys.modules, "wedgespark_compiled", ModuleType("wedgespark_compiled"))
+    monkeypatch.setitem(sys.modules, "wedgespark_state", ModuleType("wedgespark_state"))
     assert fastest_kernel() == ("numpy", wedges.add_supports)
 
 

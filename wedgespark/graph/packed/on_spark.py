@@ -16,6 +16,7 @@ from pyspark.sql import types as T
 from pyspark.sql.pandas.types import from_arrow_schema
 
 from wedgespark.arrays import Array
+from wedgespark.arrays.compiling import process_state
 from wedgespark.graph.interface import SPARK
 from wedgespark.graph.packed.grid import FIELD, FIELD_BITS
 from wedgespark.graph.packed.messages import Arrays, Message, binary_column, decode, encode, unwrap, wrap
@@ -108,7 +109,8 @@ class SparkMessages(Messages):
 def _produce(frame: DataFrame, task: Callable[[Batches], Iterable[Message]]) -> Messages:
     def run(batches: Batches) -> Iterator[pa.RecordBatch]:
         # A worker collects garbage after each task. This spares it the walk through its libraries' objects.
-        if not gc.get_freeze_count():
+        if "is_frozen" not in process_state():
+            process_state()["is_frozen"] = True
             gc.collect()
             gc.freeze()
         # What Arrow kept from the worker's last task is of no use to NumPy, and can be 300 MiB.

@@ -2,32 +2,20 @@
 
 from __future__ import annotations
 
-import importlib
-import sys
 from collections.abc import Callable
-from types import ModuleType
 
 import numpy as np
 
 from wedgespark.arrays import Array
+from wedgespark.arrays.compiling import compiled
 from wedgespark.graph.packed.triples.arcs import Sides
 from wedgespark.graph.packed.triples.wedges import add_supports
 
 Kernel = Callable[[Sides, Array, Array, Array], None]
-KERNELS = ("numpy", "numba")
 
 
 def fastest_kernel() -> tuple[str, Kernel]:
-    # Each task unpickles this code anew, so what a worker has compiled is kept outside it.
-    known = vars(sys.modules.setdefault("wedgespark_compiled", ModuleType("wedgespark_compiled")))
-    key = _loops.__code__.co_code.hex()
-    if key not in known:
-        try:
-            numba = importlib.import_module("numba")
-            known[key] = None if numba.config.DISABLE_JIT else numba.njit(_loops)
-        except Exception:  # It is missing, or does not suit this NumPy.
-            known[key] = None
-    if (loops := known[key]) is None:
+    if (loops := compiled(_loops)) is None:
         return "numpy", add_supports
     return "numba", lambda sides, lower, outer, upper: loops(*sides, lower, outer, upper)
 

@@ -9,9 +9,10 @@ import numpy as np
 import pyarrow as pa
 
 from wedgespark.arrays import Array
+from wedgespark.arrays.compiling import KERNELS
 from wedgespark.arrays.hashing import xxhash64
 from wedgespark.arrays.sorting import number_rows
-from wedgespark.graph.interface import DRIVER, THINNING_ROUND, Wanted
+from wedgespark.graph.interface import THINNING_ROUND, Wanted
 from wedgespark.graph.packed.degree_order import thinned, with_degrees
 from wedgespark.graph.packed.grid import Grid, address, fields, routes
 from wedgespark.graph.packed.messages import Arrays, Message, by_address, in_file, joined, narrowed
@@ -20,7 +21,7 @@ from wedgespark.graph.packed.shards import send_to_shards
 from wedgespark.graph.packed.stored import Stored, of_whole_graph
 from wedgespark.graph.packed.transport import Messages
 from wedgespark.graph.packed.triples.arcs import arc_block
-from wedgespark.graph.packed.triples.compiled import KERNELS, fastest_kernel
+from wedgespark.graph.packed.triples.compiled import fastest_kernel
 from wedgespark.graph.packed.triples.counting import (
     Triple,
     by_degree,
@@ -52,8 +53,6 @@ class PackedEnumeration:
         self._shards, self._string_ids = of_whole_graph(stored.shards), stored.string_ids
         blocks_and_degrees = stored.blocks_and_degrees(workspace, with_names=wanted.edges or wanted.triangles)
         self._workspace, folder = workspace, stored.transport.folder(workspace)
-        # Compiling takes longer than all the work that stays on the driver.
-        compiles = stored.transport.name != DRIVER
         filters = [(int(xxhash64(seed, THINNING_ROUND)[0]), limit) for seed, limit in wanted.trials]
 
         def order(messages: Iterable[Message]) -> Iterator[Message]:
@@ -72,7 +71,7 @@ class PackedEnumeration:
             copies = blocks_and_degrees.map(lambda parts: _to_triples(order(parts), schedule, task_routes))
         self._triples = copies.shuffle(task_routes)
 
-        counts = self._triples.map(lambda parts: _count(parts, wanted, grid, folder, compiles))
+        counts = self._triples.map(lambda parts: _count(parts, wanted, grid, folder, schedule.compiles))
         self._counts = counts.keep(workspace) if wanted.vertices or wanted.edges else counts
         reducers = schedule.tasks // TOTALS_PER_TASK
         found = reduce([self._of(TOTALS)], lambda totals: [totals], _add_totals, "key", reducers)

@@ -17,19 +17,23 @@ FEWEST_WEDGES = 1 << 25
 USEFUL_WEDGES = 1 << 29
 """Work for one core, where their number is unknown."""
 
+COMPILED_WEDGES = 1 << 27
+"""NumPy checks so many in about the time that a worker takes to load Numba and to compile."""
+
 
 class Schedule(NamedTuple):
     stripes: int
     parts: tuple[int, ...]
     """How many tasks share a triple of three different stripes, of two, and of one."""
+    compiles: bool
+    """Whether a core has enough to do for Numba to pay."""
 
     @classmethod
     def plan(cls, stripes: int, wedges: float, cores: int) -> Schedule:
         """Stripes are random, so each order of three of them has about as many of the wedges as any other."""
         each = max(FEWEST_WEDGES, wedges / (TASKS_PER_CORE * cores))
-        return cls(
-            stripes, tuple(max(1, math.ceil(orders * wedges / stripes**3 / each)) for orders in (6, 3, 1))
-        )
+        parts = tuple(max(1, math.ceil(orders * wedges / stripes**3 / each)) for orders in (6, 3, 1))
+        return cls(stripes, parts, wedges >= COMPILED_WEDGES * cores)
 
     @property
     def tasks(self) -> int:
