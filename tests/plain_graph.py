@@ -18,7 +18,7 @@ from wedgespark.sampling.draws import draw
 
 class PlainGraph:
     def __init__(self, edges, directed=False, labels=None, window=0):
-        self.window = window
+        self.window, self.kernels = window, set()
         self.kinds = (OUT, IN, MUTUAL) if directed else (MUTUAL,)
         self.labels = labels or {}
         self.adjacent = defaultdict(dict, {vertex: {} for vertex in self.labels})

@@ -141,7 +141,15 @@ CASES: dict[str, list[Figure]] = {
     "motifs": [ratio("motifs:rmat22", "paper:rmat22", at_most=3), peak_memory("motifs:rmat22", 6)],
     "precise-grid": [ratio("estimate:grid22", "paper:grid22", at_most=2)],
     "precise-kronecker": [ratio("estimate:kronecker", "paper:kronecker", at_most=2)],
-    "few-hubs": [peak_memory("paper:kronecker250", 6)],
+    "few-hubs": [
+        over_base("estimate:kronecker250", 0.75),
+        ratio("estimate-numpy:kronecker250", "base-estimate:kronecker250", at_most=1),
+        over_floor("kronecker250"),
+        ratio("networkit:kronecker250", "estimate:kronecker250"),
+        peak_memory("estimate:kronecker250", 6),
+        worker_memory("estimate:kronecker250"),
+    ],
+    "cluster-few-hubs": [over_base("cluster:kronecker250", 0.55), worker_memory("cluster:kronecker250")],
     "stages": [over_base(f"estimate:{dataset}", 1.15) for dataset in ("rmat22", "kronecker250")],
     "assume-simple": [
         ratio("assume-simple:simple22", "floor:rmat22", at_most=2.2),

@@ -99,6 +99,7 @@ def graphx(folder: Path, settings: Sequence[str]) -> list[str]:
 PROGRAMS: dict[str, Program] = {
     "floor": spark_script("floor.py"),
     "estimate": wedgespark("estimate"),
+    "estimate-numpy": without_numba(wedgespark("estimate")),
     "sql": wedgespark("estimate", "--engine", "sql"),
     "assume-simple": wedgespark("estimate", "--assume-simple"),
     "exact": wedgespark("exact"),

@@ -37,3 +37,11 @@ def test_a_limit_cuts_off_its_share_of_the_hashes():
 def test_xxhash64_of_strings(strings):
     hashes = xxhash64_of_strings(pa.array([b"cut off", *strings], pa.binary())[1:])
     assert hashes.view(np.uint64).tolist() == [xxhash.xxh64_intdigest(each, 42) for each in strings]
+
+
+def test_a_long_column_is_hashed_in_slices():
+    hashes = xxhash64(7, np.arange(70_000, dtype=np.int32)).view(np.uint64)
+    start = xxhash.xxh64_intdigest((7).to_bytes(8, "little"), 42)
+    assert hashes.tolist() == [
+        xxhash.xxh64_intdigest(at.to_bytes(8, "little"), start) for at in range(70_000)
+    ]

@@ -1,7 +1,9 @@
 """Against plain Python."""
 
+from collections import Counter
+
 import numpy as np
-from hypothesis import example, given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from wedgespark.arrays import sorting
@@ -67,3 +69,28 @@ def test_smallest_takes_each_owners_quota(rows):
 
 def test_slices_cover_each_position_once():
     assert [list(range(7))[part] for part in sorting.slices(7, 3)] == [[0, 1, 2], [3, 4, 5], [6]]
+
+
+@given(keys, st.sampled_from([1, 3, 2**20]), st.integers(0, 99))
+@example([2**61, 0, 2**61], 3, 0)
+@example([2**62, 0, 2**62], 3, 0)
+def test_sum_by(values, most, seed):
+    counts, expected = np.random.default_rng(seed).integers(0, most + 1, len(values)), Counter()
+    for key, count in zip(values, counts.tolist(), strict=True):
+        expected[key] += count
+    found = zip(*(each.tolist() for each in sorting.sum_by(longs(values), counts)), strict=True)
+    assert list(found) == sorted(expected.items())
+
+
+@given(st.sampled_from([1, 9, 2 * sorting.SLICE + 5]), st.sampled_from([1, 3, 300]), st.integers(0, 99))
+@settings(max_examples=20)
+def test_scatter_keeps_each_keys_rows_in_order(length, most, seed):
+    keys = np.random.default_rng(seed).integers(0, most, length, np.uint16) * 2
+    found = [(key, own["row"].tolist()) for key, own in sorting.scatter(keys, {"row": np.arange(length)})]
+    assert found == [(key, np.flatnonzero(keys == key).tolist()) for key in sorted(set(keys.tolist()))]
+
+
+@given(st.lists(st.integers(1, 255), max_size=5))
+def test_run_numbers(lengths):
+    expected = [run for run, length in enumerate(lengths) for _ in range(length)]
+    assert sorting.run_numbers(np.array(lengths, np.uint8)).tolist() == expected

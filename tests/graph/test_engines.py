@@ -51,6 +51,7 @@ def test_low_hinge_wedges_are_the_plain_graphs_with_ids_across_64_bits(workspace
     ids = [2**63 - 1, -(2**63), *np.random.default_rng(1).integers(-(2**63), 2**63 - 1, 298).tolist()]
     edges = [(ids[u], ids[v]) for u, v in skewed().edges]
     monkeypatch.setattr("wedgespark.graph.histogram.FEWEST_HUBS", 40)
+    monkeypatch.setattr("wedgespark.graph.packed.grid.COMPILED_ROWS", 0)
     graph, plain = on_engine(workspace, edges, engine).with_hinges(), PlainGraph(edges).with_hinges()
     assert 20 < graph.histogram.hubs().vertex_count() <= 40
     assert graph.histogram.traits.tolist() == plain.histogram.traits.tolist()
@@ -62,6 +63,7 @@ def test_low_hinge_wedges_are_the_plain_graphs_with_ids_across_64_bits(workspace
         return [[column.tolist() for column in wedges] for _, wedges in Sampler(graph, 2).check(populations)]
 
     assert of_both_layers(graph) == of_both_layers(plain)
+    assert graph.kernels == ({"numba"} if engine == "packed" else set())
 
 
 def test_string_ids_with_one_key_are_never_merged(workspace, monkeypatch):

@@ -14,19 +14,23 @@ from hypothesis import strategies as st
 
 from tests import truth
 from tests.plain_graph import PlainGraph
+from wedgespark.arrays.hashing import hash_limit, xxhash64
 from wedgespark.arrays.sorting import number, number_rows
-from wedgespark.graph.histogram import MUTUAL, DegreeHistogram
+from wedgespark.graph.histogram import IN, MUTUAL, OUT, DegreeHistogram
 from wedgespark.graph.packed.blocks import build_block, sides
 from wedgespark.graph.packed.chunks import chunks, cut
 from wedgespark.graph.packed.degree_order import with_degrees
 from wedgespark.graph.packed.grid import Grid, fields, routes
+from wedgespark.graph.packed.hub_order import ABOVE, FROM_LEVEL
 from wedgespark.graph.packed.messages import Message, unwrap, wrap
+from wedgespark.graph.packed.neighbors import neighbor_candidates
 from wedgespark.graph.packed.triples import counting, wedges
 from wedgespark.graph.packed.triples.arcs import arc_block
 from wedgespark.graph.packed.triples.compiled import fastest_kernel
 from wedgespark.graph.packed.triples.counting import Triple
 from wedgespark.graph.packed.triples.rows import edge_rows
 from wedgespark.graph.packed.triples.schedule import Schedule, likely_wedges
+from wedgespark.graph.packed.views import file_hubs
 
 AWKWARD = [
     0,
@@ -144,6 +148,30 @@ def test_the_compiled_kernel_counts_as_numpys_does(edges, stripes, load):
     assert enumerated(edges, stripes, load, kernel) == enumerated(edges, stripes, load, wedges.add_supports)
 
 
+def sampler_answers(block, hubs, centers, compiles):
+    found = neighbor_candidates(block, centers | hubs, centers | hubs, compiles=compiles)
+    mark, *neighbors = ([*zip(*(column.tolist() for column in each.values()), strict=True)] for each in found)
+    return mark[0][0], sorted(row for rows in neighbors for row in rows)
+
+
+@pytest.mark.slow
+@pytest.mark.portable
+@given(edge_lists | dense_lists, st.integers(1, 3), st.booleans(), st.integers(0, 999))
+def test_the_samplers_compiled_kernel_answers_as_numpys_does(edges, stripes, directed, seed):
+    rng, ids = np.random.default_rng(seed), np.unique([*AWKWARD, *np.ravel(edges).tolist()])
+    hub_ids = ids[rng.random(len(ids)) < rng.random()]
+    grid = Grid(np.array([1]), np.array([1]), routes(1), routes(1))
+    hubs = file_hubs(grid, hub_ids, rng.integers(2, 9, len(hub_ids))).get(0, {})
+    kinds = [OUT, IN, MUTUAL] if directed else [MUTUAL, ABOVE, FROM_LEVEL + 2]
+    asked = np.flatnonzero(rng.random(3 * len(ids)) < 0.7)
+    centers = {"owner": asked, "size": asked, "id": ids[asked // 3], "kind": np.array(kinds)[asked % 3]}
+    centers |= {"start": xxhash64(seed, asked), "limit": hash_limit(2 * rng.random(len(asked)))}
+    for block in blocks_of(edges, stripes, directed).values():
+        by_arrays, by_loops = (sampler_answers(block, hubs, centers, compiles) for compiles in (False, True))
+        assert (by_arrays[0], by_loops[0]) == (-1, -2)
+        assert by_loops[1:] == by_arrays[1:]
+
+
 def test_without_numba_the_kernel_is_numpys(monkeypatch):
     monkeypatch.setitem(sys.modules, "numba", None)
     monkeypatch.setitem(sys.modules, "wedgespark_state", ModuleType("wedgespark_state"))
@@ -155,6 +183,7 @@ def test_a_dense_graph_in_one_block_is_shared_among_the_cores():
     assert likely_wedges(clique) == pytest.approx(math.comb(1000, 3), rel=0.3)
     assert Schedule.plan(1, likely_wedges(clique), 2).tasks == 4
     assert Schedule.plan(6, 1e10, 2).tasks == 56
+    assert [Schedule.plan(6, 1e10, cores).compiles for cores in (2, 1000)] == [True, False]
 
 
 def test_a_hubs_neighbors_are_spread_evenly_over_its_blocks():

@@ -96,6 +96,16 @@ def test_directed_wedges_are_the_plain_graphs(arcs, sizes):
         assert sampled(graph, *shapes) == sampled(PlainGraph(arcs, directed=True), *shapes)
 
 
+@pytest.mark.parametrize(
+    ("least_rows", "kernel"), [pytest.param(3, "numba", marks=pytest.mark.slow), (4, "numpy")]
+)
+def test_the_size_decides_whether_to_compile_and_the_graph_says_what_ran(least_rows, kernel):
+    edges, shapes = [(1, 2), (2, 3), (3, 1)], [(View.HINGES, Wedge())]
+    with built(edges, {"packed.grid.COMPILED_ROWS": least_rows}) as (graph, _):
+        assert sampled(graph.with_hinges(), *shapes) == sampled(PlainGraph(edges).with_hinges(), *shapes)
+    assert graph.kernels == {kernel}
+
+
 @settings(max_examples=25)
 @given(edge_lists(), sizes, st.booleans())
 def test_each_window_has_the_degrees_of_its_rows(edges, sizes, cumulative):

@@ -1,4 +1,4 @@
-"""PySpark's daemon, with the tasks' libraries loaded. Each failed task costs a worker, and many tests fail one."""
+"""PySpark's daemon with the tasks' libraries loaded, since each task that a test fails costs a worker."""
 
 import pandas  # noqa: F401
 import pyarrow.compute

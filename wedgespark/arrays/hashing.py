@@ -24,10 +24,14 @@ P1, P2, P3, P4, P5 = (
 
 def xxhash64(*columns: Any, start: Any = SPARK_SEED) -> Array:
     """Spark's `xxhash64` over long columns. `start` may be the hash of earlier columns."""
-    state = _unsigned(start)
-    for column in columns:
-        state = _avalanche(_take_word(state + np.uint64(P5 + 8), _unsigned(column)))
-    return state.view(np.int64)
+    parts = [np.atleast_1d(each) for each in (start, *columns)]
+    hashes = np.empty(np.broadcast(*parts).size, np.uint64)
+    for some in slices(len(hashes)):
+        state, *words = (_unsigned(each if len(each) == 1 else each[some]) for each in parts)
+        for word in words:
+            state = _avalanche(_take_word(state + np.uint64(P5 + 8), word))
+        hashes[some] = state
+    return hashes.view(np.int64)
 
 
 def xxhash64_of_strings(strings: pa.Array) -> Array:
@@ -112,8 +116,8 @@ def hash_limit(share: Array) -> Array:
     return limits
 
 
-def _unsigned(values: Any) -> Array:
-    return np.atleast_1d(np.asarray(values, np.int64)).view(np.uint64)
+def _unsigned(values: Array) -> Array:
+    return np.asarray(values, np.int64).view(np.uint64)
 
 
 def _rotate(words: Array, bits: int) -> Array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -34,6 +34,14 @@ def places_in_runs(ordered: Array) -> Array:
     """Each element's position in its run of equal values."""
     bounds = run_bounds(ordered)
     return np.asarray(np.arange(len(ordered)) - np.repeat(bounds[:-1], np.diff(bounds)))
+
+
+def run_numbers(lengths: Array) -> Array:
+    """Each element's run, for runs of these positive lengths. On short runs `repeat` takes thrice as long."""
+    ends = np.cumsum(lengths, dtype=np.int64)
+    steps = np.zeros(ends[-1] if len(ends) else 0, np.int32)
+    steps[ends[:-1]] = 1
+    return np.cumsum(steps, out=steps)
 
 
 def stable_order(keys: Array) -> Array:
@@ -90,16 +98,26 @@ def _number_in_order(keys: Array, order: Array) -> tuple[Array, Array]:
 
 def number_rows(rows: Array) -> tuple[Array, Array]:
     """`number` for the rows of a matrix of counts."""
-    codes = np.zeros(len(rows), np.int64)
-    for column in rows.T:
-        span = int(column.max(initial=0)) + 1
-        if int(codes.max(initial=0)) >= 2**62 // span:
-            codes = number(codes)[1]
-        codes = codes * span + column
+    examples, codes = number_columns(rows.T)
+    return rows[examples], codes
+
+
+def number_columns(columns: Sequence[Array] | Array) -> tuple[Array, Array]:
+    """The same for columns that stand apart. For each distinct row it gives one of its positions."""
+    codes, most = np.zeros(len(columns[0]), np.int64), 1
+    for column in columns:
+        if (span := int(column.max(initial=0)) + 1) == 1:
+            continue
+        if most * span >= 2**62:
+            distinct, codes = number(codes)
+            most = len(distinct)
+        codes *= span
+        codes += column
+        most *= span
     distinct, codes = number(codes)
     examples = np.empty(len(distinct), np.int64)
-    examples[codes] = np.arange(len(rows))
-    return rows[examples], codes
+    examples[codes] = np.arange(len(codes))
+    return examples, codes
 
 
 def find(ordered: Array, wanted: Array) -> tuple[Array, Array]:
@@ -117,6 +135,41 @@ def groups(keys: Array) -> Iterator[tuple[int, Array]]:
     bounds = run_bounds(keys[order])
     for start, stop in pairwise(bounds):
         yield int(keys[order[start]]), order[start:stop]
+
+
+def scatter(keys: Array, columns: Mapping[str, Array]) -> Iterator[tuple[int, dict[str, Array]]]:
+    """Each distinct small key, with its rows. To gather those of one key would miss the cache at each."""
+    parts, width = list(slices(len(keys))), int(keys.max(initial=0)) + 1
+    counts = [np.bincount(keys[part], minlength=width) for part in parts]
+    bounds = np.append(0, np.cumsum(sum(counts)))
+    free, moved = bounds[:-1].copy(), {name: np.empty_like(each) for name, each in columns.items()}
+    for part, own in zip(parts, counts, strict=True):
+        order = stable_order(keys[part])
+        free += own
+        targets = np.repeat(free - np.cumsum(own), own)
+        targets += np.arange(len(order))
+        for name, each in columns.items():
+            moved[name][targets] = each[part].take(order)
+    for key in np.flatnonzero(np.diff(bounds)).tolist():
+        yield key, {name: each[bounds[key] : bounds[key + 1]] for name, each in moved.items()}
+
+
+def sum_by(keys: Array, counts: Array) -> tuple[Array, Array]:
+    """The distinct keys in order, and the sum of each one's counts, which are not negative."""
+    bits, low = int(counts.max(initial=0)).bit_length(), int(keys.min(initial=0))
+    if (int(keys.max(initial=0)) - low).bit_length() + bits > 63:
+        distinct, codes = number(keys)
+        return distinct, np.bincount(codes, counts).astype(np.int64)
+    # A count that shares a word with its key is sorted with it, which spares a gather and a scatter.
+    words = np.subtract(keys, low, dtype=np.int64)
+    words <<= bits
+    words |= counts
+    words.sort()
+    totals = np.zeros(len(words) + 1, np.int64)
+    np.cumsum(words & (1 << bits) - 1, out=totals[1:])
+    words >>= bits
+    bounds = run_bounds(words)
+    return words[bounds[:-1]] + low, np.diff(totals[bounds])
 
 
 def smallest(owners: Array, hashes: Array, quotas: Array) -> Array:

@@ -153,7 +153,7 @@ class Query:
             rows_without_time=rows_without_time,
             warnings=recorded(self.workspace.warnings),
             samplers=samplers,
-            kernels=kernels,
+            kernels=(tuple(sorted(self.graph.kernels)) or None) if kernels is None else kernels,
             id_types=self.table.id_types,
             left_out=self.table.left_out or None,
             filtered_rows=self.table.filtered_rows,

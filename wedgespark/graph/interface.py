@@ -177,6 +177,8 @@ class Graph(Protocol):
     transport: str
     histogram: DegreeHistogram
     rows: RowCounts
+    kernels: set[str]
+    """Those that have looked for neighbors, in this graph or a further view of it."""
 
     def centers(self, classes: DegreeHistogram, quotas: Quotas, salt: Salt) -> Picks:
         """The first vertices of each class."""

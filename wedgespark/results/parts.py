@@ -241,7 +241,7 @@ class Run:
     samplers: Mapping[str, str] | MaybeNone = None
     """Which sampler gave each measure, by its key."""
     kernels: tuple[str, ...] | MaybeNone = None
-    """Which of `numba` and `numpy` counted in the tasks."""
+    """Which of `numba` and `numpy` counted or sampled in the tasks."""
     left_out: tuple[str, ...] | MaybeNone = None
     """The files and sheets among the inputs that were not read."""
     filtered_rows: int | MaybeNone = None

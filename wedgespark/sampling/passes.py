@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from wedgespark.arrays import Array
-from wedgespark.arrays.sorting import number, number_rows
+from wedgespark.arrays.sorting import number, number_columns
 from wedgespark.graph.histogram import View
 from wedgespark.graph.interface import Graph, Neighborhoods, Salt, Vertices
 from wedgespark.sampling.draws import Draws
@@ -96,9 +96,7 @@ def _find_neighbors(
     asked = Neighborhoods(*columns)
     ids = asked.id
     codes = pa.array(ids).dictionary_encode().indices.to_numpy() if ids.dtype == object else number(ids)[1]
-    distinct, owners = number_rows(np.stack(asked._replace(id=codes)).T)
-    example = np.empty(len(distinct), np.int64)
-    example[owners] = np.arange(len(owners))
+    example, owners = number_columns(asked._replace(id=codes))
     sets = asked.take(example)
     members, places = look_up(
         owners,

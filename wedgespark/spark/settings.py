@@ -28,6 +28,8 @@ DEFAULTS = {
     "spark.sql.execution.arrow.maxRecordsPerBatch": "131072",
     # A block then travels alone, and Python works on it while the JVM fetches the next.
     "spark.sql.execution.arrow.maxBytesPerBatch": str(4 * MIB),
+    # Otherwise a task writes a file for each partition, and then copies them all into one.
+    "spark.shuffle.sort.bypassMergeThreshold": "1",
     # Otherwise each call on a column makes several more to the JVM, to record its line of Python.
     "spark.python.sql.dataFrameDebugging.enabled": "false",
 }

@@ -10,7 +10,7 @@ import numpy as np
 from wedgespark.arrays import Array
 from wedgespark.arrays.sorting import groups
 from wedgespark.graph.interface import Picks, Quotas
-from wedgespark.graph.packed.candidates import best
+from wedgespark.graph.packed.candidates import best, together
 from wedgespark.graph.packed.reducing import reduce
 from wedgespark.graph.packed.transport import Messages
 
@@ -27,7 +27,9 @@ SPARE_CANDIDATES = 20
 def pick(asked: Sequence[Messages], candidates_in: Callable[..., Any], quotas: Quotas, sources: int) -> Picks:
     """`sources` is about how many messages were `asked`."""
     tasks = -(-int(np.sum(quotas.size + SPARE_CANDIDATES)) // CANDIDATES_PER_TASK)
-    found = reduce(asked, candidates_in, best, "owner", tasks if tasks > 1 and sources > FEW_SOURCES else 0)
+    # One of many sources seldom has more than a quota, so sorting there would drop next to nothing.
+    in_source, reducers = (together, tasks * (tasks > 1)) if sources > FEW_SOURCES else (best, 0)
+    found = reduce(asked, candidates_in, best, "owner", reducers, in_source)
     return Picks(found["owner"].astype(np.int64), found["id"].astype(np.int64))
 
 

@@ -1,4 +1,4 @@
-"""A block of the simple graph: building it, and the questions it answers. Runs in tasks."""
+"""A block of the simple graph: building it, its degrees, and its links. Runs in tasks."""
 
 from __future__ import annotations
 
@@ -8,11 +8,8 @@ from typing import Any, NamedTuple, TypedDict
 import numpy as np
 
 from wedgespark.arrays import Array
-from wedgespark.arrays.hashing import xxhash64
-from wedgespark.arrays.sorting import SLICE, find, groups, number, run_bounds, run_flags, slices
+from wedgespark.arrays.sorting import find, number, run_bounds, run_flags, slices
 from wedgespark.graph.histogram import IN, MUTUAL, OUT
-from wedgespark.graph.packed.candidates import Candidates, QuotaQuestion, candidates
-from wedgespark.graph.packed.hub_order import ABOVE, FROM_LEVEL, Hubs, heights, levels
 from wedgespark.graph.packed.messages import Arrays, joined, narrowed
 
 LARGEST_CODE = (1 << 31) - 1
@@ -43,11 +40,6 @@ class Block(_Links):
     """The endpoints of self-loops."""
     row_counts: Array
     """The input's rows with both ids, its loops, and its rows with a null."""
-
-
-class NeighborQuestion(QuotaQuestion, Hubs):
-    id: Array
-    kind: Array
 
 
 class LinkQuestion(TypedDict):
@@ -173,71 +165,6 @@ def partial_degrees(block: Block, kinds: Sequence[int]) -> Iterator[Arrays]:
         yield {"id": block["left"], f"degree{MUTUAL}": block["row_lengths"]}
         yield {"id": block["right"], f"degree{MUTUAL}": block["column_lengths"]}
     yield {"id": block["self_loop_vertices"]}
-
-
-def upward_degrees(block: Block, left_hubs: Hubs, right_hubs: Hubs) -> Iterator[Arrays]:
-    """What the block adds to each endpoint's number of neighbors above it."""
-    column_indices, row_lengths = block["column_indices"], block["row_lengths"]
-    if len(column_indices):
-        left = np.repeat(heights(block["left"], left_hubs), row_lengths)
-        right = heights(block["right"], right_hubs).take(column_indices)
-        starts = np.cumsum(row_lengths, dtype=np.int64) - row_lengths
-        for ids, counts in (
-            (block["left"], np.add.reduceat(left < right, starts, dtype=np.int32)),
-            (block["right"], np.bincount(column_indices[left > right], minlength=len(block["right"]))),
-        ):
-            some = np.flatnonzero(counts)
-            yield {"id": ids[some], f"degree{MUTUAL}": narrowed(counts[some])}
-
-
-def neighbor_candidates(
-    block: Block, left_centers: NeighborQuestion, right_centers: NeighborQuestion
-) -> Iterator[Candidates]:
-    """The neighbors whose hash passes their center's limit. A center's `start` is its own hash."""
-    ends, links = np.cumsum(block["row_lengths"], dtype=np.int64), _links(block)
-    for centers, others, is_left in (
-        (left_centers, right_centers, True),
-        (right_centers, left_centers, False),
-    ):
-        for kind, asked in groups(centers["kind"]) if "kind" in centers else ():
-            found, places = find(block["left"] if is_left else block["right"], centers["id"][asked])
-            near = _row_edges(block, ends, places) if is_left else _column_edges(block, places)
-            own_height = heights(centers["id"][asked[found]], centers) if kind == ABOVE else found
-            for edges, place in near:
-                if "link" in block:
-                    is_kind = links[edges] == (kind if is_left else REVERSED[kind])
-                    edges, place = edges[is_kind], place[is_kind]
-                center = asked[found[place]]
-                far = (
-                    block["right"][block["column_indices"][edges]]
-                    if is_left
-                    else block["left"][np.searchsorted(ends, edges, side="right")]
-                )
-                hashes = xxhash64(far, start=centers["start"][center])
-                passed = np.flatnonzero(hashes <= centers["limit"][center])
-                if kind == ABOVE:
-                    passed = passed[heights(far[passed], others) > own_height[place[passed]]]
-                elif kind > FROM_LEVEL:
-                    passed = passed[levels(far[passed], others) >= kind - FROM_LEVEL]
-                yield candidates(centers, center[passed], far[passed].astype(np.int64), hashes[passed])
-
-
-def _row_edges(block: Block, ends: Array, rows: Array) -> Iterator[tuple[Array, Array]]:
-    """The edges of these rows, and for each its row's position among them."""
-    lengths = block["row_lengths"][rows].astype(np.int64)
-    place = np.repeat(np.arange(len(rows)), lengths)
-    shift = ends[rows] - np.cumsum(lengths)
-    for part in slices(len(place)):
-        yield np.arange(part.start, min(part.stop, len(place))) + shift[place[part]], place[part]
-
-
-def _column_edges(block: Block, columns: Array) -> Iterator[tuple[Array, Array]]:
-    """Likewise for columns. The flags take a quarter of the room of the positions, and stay in the cache."""
-    is_wanted, place_of = np.zeros(len(block["right"]), bool), np.empty(len(block["right"]), np.int32)
-    is_wanted[columns], place_of[columns] = True, np.arange(len(columns))
-    for part in slices(len(block["column_indices"]), 4 * SLICE):
-        edges = np.flatnonzero(is_wanted.take(block["column_indices"][part])) + part.start
-        yield edges, place_of[block["column_indices"][edges]]
 
 
 def find_links(block: Block, pairs: LinkQuestion) -> Arrays:

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from wedgespark.arrays import Array
-from wedgespark.arrays.sorting import slices, stable_order
+from wedgespark.arrays.sorting import scatter, slices, stable_order
 from wedgespark.graph.histogram import IN, OUT
 from wedgespark.graph.packed.grid import BLOCK_ROWS, Grid, address, bucket, mix
 from wedgespark.graph.packed.messages import Message, narrowed, split
@@ -83,17 +83,17 @@ def cut(chunk: Chunk, grid: Grid, *, directed: bool, cumulative: bool) -> Iterat
 def _pieces(src: Array, dst: Array, window: int, grid: Grid, directed: bool) -> Iterator[Message]:
     stripes = int(grid.stripes[window])
     left, right = np.empty((2, len(src)), np.result_type(src, dst))
-    is_reversed = np.empty(len(src), bool)
+    links = np.empty(len(src) * directed, np.uint8)
     cells = np.empty(len(src), np.min_scalar_type(stripes**2))
     for part in slices(len(src)):
-        is_reversed[part], row, column = grid.place(window, src[part], dst[part])
+        is_reversed, row, column = grid.place(window, src[part], dst[part])
         cells[part] = row * stripes + column
         # Arithmetic, because `where` mispredicts on a coin toss.
-        swap = (src[part] ^ dst[part]) * is_reversed[part]
+        swap = (src[part] ^ dst[part]) * is_reversed
         left[part], right[part] = src[part] ^ swap, dst[part] ^ swap
-    columns = {"left": left, "right": right}
-    if directed:
-        columns["link"] = np.where(is_reversed, IN, OUT).astype(np.uint8)
-    for cell, arrays in split(cells, columns) if stripes > 1 and len(src) else [(0, columns)]:
+        if directed:
+            links[part] = OUT + (IN - OUT) * is_reversed
+    columns = {"left": left, "right": right, **({"link": links} if directed else {})}
+    for cell, arrays in scatter(cells, columns) if stripes > 1 and len(src) else [(0, columns)]:
         block = divmod(cell, stripes)
         yield Message(grid.block_route(window, *block), address(window, *block), arrays)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from copy import copy
+from functools import partial
 
 import numpy as np
 
 from wedgespark.arrays import Array
+from wedgespark.arrays.compiling import KERNELS
 from wedgespark.arrays.hashing import LARGEST_HASH, xxhash64
 from wedgespark.arrays.sorting import groups
 from wedgespark.graph.histogram import DegreeHistogram, View
@@ -21,10 +23,11 @@ from wedgespark.graph.interface import (
     class_salt,
 )
 from wedgespark.graph.packed.asking import file_under, pick
-from wedgespark.graph.packed.blocks import REVERSED, find_links, neighbor_candidates
+from wedgespark.graph.packed.blocks import REVERSED, find_links
 from wedgespark.graph.packed.grid import address
 from wedgespark.graph.packed.hub_order import ABOVE, FROM_LEVEL
 from wedgespark.graph.packed.messages import joined, narrowed
+from wedgespark.graph.packed.neighbors import neighbor_candidates
 from wedgespark.graph.packed.paths import edge_candidates
 from wedgespark.graph.packed.shards import center_candidates, find_names, find_traits
 from wedgespark.graph.packed.stored import HubsByStripe, Stored
@@ -46,6 +49,7 @@ class PackedGraph:
             raise KeyCollisionError
         self.histogram = DegreeHistogram.of(stored.kinds, traits, vertices)
         self.rows = RowCounts(whole_rows + nulls, loops, nulls)
+        self.kernels: set[str] = set()
         self._hubs: HubsByStripe = {}
         self._members = {View.PLAIN: stored.shards}
 
@@ -81,7 +85,11 @@ class PackedGraph:
         for stripe, hubs in self._hubs.items() if np.any(views) else ():
             questions[stripe] = {**questions.get(stripe, {}), **hubs}
         asked = self._stored.blocks.ask(questions, LEFT_STRIPE, RIGHT_STRIPE)
-        return pick([asked], neighbor_candidates, quotas, len(self._grid.block_routes))
+        find = partial(neighbor_candidates, compiles=self._grid.compiles)
+        owners, ids = pick([asked], find, quotas, len(self._grid.block_routes))
+        marks = np.searchsorted(owners, 0)
+        self.kernels.update(KERNELS[~mark] for mark in owners[:marks])
+        return Picks(owners[marks:], ids[marks:])
 
     def links(self, first: Vertices, second: Vertices) -> Array:
         is_reversed, *stripes = self._grid.place(first.window, first.id, second.id)

@@ -33,6 +33,9 @@ SHARDS_PER_TASK = 6
 
 NAME_BYTES_PER_TASK = 160 << 20
 
+COMPILED_ROWS = 1 << 26
+"""For each core. On fewer, a worker takes longer to load Numba and to compile than the kernel saves."""
+
 FIELD_BITS = 20
 FIELD = (1 << FIELD_BITS) - 1
 
@@ -77,6 +80,8 @@ class Grid(NamedTuple):
     shard_routes: Array
     name_parts: int = 1
     """How many groups the names of string ids are sent in."""
+    compiles: bool = False
+    """Whether a core has enough rows for Numba to pay."""
 
     @classmethod
     def plan(
@@ -110,7 +115,8 @@ class Grid(NamedTuple):
             stripes[:] = 1
         block_routes = routes(int(max(blocks, name_bytes // NAME_BYTES_PER_TASK)))
         name_parts = len(block_routes) * -(-int(wanted_shards[0]) // len(block_routes))
-        return cls(stripes, -(-wanted_shards // stripes), block_routes, routes(int(shard_tasks)), name_parts)
+        shards, compiles = -(-wanted_shards // stripes), sum(window_rows) >= COMPILED_ROWS * cores
+        return cls(stripes, shards, block_routes, routes(int(shard_tasks)), name_parts, compiles)
 
     def block_route(self, window: int, left: int, right: int) -> int:
         number = (

@@ -30,14 +30,22 @@ class Hubs(TypedDict, total=False):
     """The height at which each level from 1 on begins."""
 
 
-def heights(ids: Array, hubs: Hubs) -> Array:
-    """Numbers that rise with the hub order."""
-    height = xxhash64(ids) >> 2
-    if "hub" in hubs:
-        found, places = find(hubs["hub"], ids)
-        height[found] = hubs["place"][places].astype(np.int64) + LOWEST_HUB
-    return height
+class Heights:
+    """Numbers that rise with the hub order, for the sorted ids on one side of a block."""
 
+    def __init__(self, ids: Array, hubs: Hubs) -> None:
+        self._ids, self._floor = ids, hubs.get("floor", ())
+        self._hub_numbers = np.zeros(len(ids), np.int32)
+        if "hub" in hubs:
+            found, places = find(ids, hubs["hub"])
+            self._hub_numbers[places] = hubs["place"][found] + 1
 
-def levels(ids: Array, hubs: Hubs) -> Array:
-    return np.searchsorted(hubs.get("floor", ()), heights(ids, hubs), side="right").astype(np.uint8)
+    def at(self, places: Array | slice = slice(None)) -> Array:
+        heights, numbers = xxhash64(self._ids[places]), self._hub_numbers[places]
+        heights >>= 2
+        hubs = np.flatnonzero(numbers > 0)
+        heights[hubs] = numbers[hubs].astype(np.int64) + (LOWEST_HUB - 1)
+        return heights
+
+    def levels(self, places: Array | slice = slice(None)) -> Array:
+        return np.searchsorted(self._floor, self.at(places), side="right").astype(np.uint8)

@@ -30,12 +30,15 @@ class Message(NamedTuple):
 
 
 def encode(arrays: Arrays) -> pa.Buffer:
-    sink = pa.BufferOutputStream()
-    _write(arrays, sink)
-    return sink.getvalue()
+    """Measures it first, since a buffer that grows copies itself again and again."""
+    batch, counter = _as_batch(arrays), pa.MockOutputStream()
+    _write(batch, counter)
+    buffer = pa.allocate_buffer(counter.size())
+    _write(batch, pa.FixedSizeBufferWriter(buffer))
+    return buffer
 
 
-def _write(arrays: Arrays, sink: pa.NativeFile) -> None:
+def _as_batch(arrays: Arrays) -> pa.RecordBatch:
     """One row of Arrow lists, which `decode` maps back without a copy. A matrix has its width in its name."""
     lists = {}
     for name, each in arrays.items():
@@ -43,7 +46,10 @@ def _write(arrays: Arrays, sink: pa.NativeFile) -> None:
         values = each if is_arrow else pa.array(each.ravel())
         width = "" if is_arrow or each.ndim == 1 else f" {each.shape[1]}"
         lists[name + width] = pa.ListArray.from_arrays(pa.array([0, len(values)], pa.int32()), values)
-    batch = pa.RecordBatch.from_pydict(lists)
+    return pa.RecordBatch.from_pydict(lists)
+
+
+def _write(batch: pa.RecordBatch, sink: pa.NativeFile) -> None:
     with pa.ipc.new_stream(sink, batch.schema) as writer:
         writer.write_batch(batch)
 
@@ -74,7 +80,7 @@ def in_file(arrays: Arrays, folder: str | None) -> Arrays:
     os.makedirs(folder, exist_ok=True)
     path = os.path.join(folder, uuid.uuid4().hex)
     with pa.OSFile(path, "wb") as file:
-        _write(arrays, file)
+        _write(_as_batch(arrays), file)
     return {"file": pa.array([path])}
 
 

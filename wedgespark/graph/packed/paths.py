@@ -14,7 +14,7 @@ from wedgespark.graph.interface import ROUNDED_DEGREES
 from wedgespark.graph.packed.blocks import Block
 from wedgespark.graph.packed.candidates import Candidates, candidates
 from wedgespark.graph.packed.degree_order import with_degrees
-from wedgespark.graph.packed.hub_order import Hubs, levels
+from wedgespark.graph.packed.hub_order import Heights, Hubs
 from wedgespark.graph.packed.messages import Arrays, joined, narrowed
 from wedgespark.graph.packed.shards import CenterQuestion, Histogram
 
@@ -67,7 +67,7 @@ def plain_paths(parts: Sequence[Arrays]) -> Iterator[PathBlock]:
 
 def count_levels(block: Block, left_hubs: Hubs, right_hubs: Hubs) -> Iterator[Arrays]:
     """For each endpoint and each level, how many such neighbors the block gives it."""
-    own = levels(block["left"], left_hubs), levels(block["right"], right_hubs)
+    own = Heights(block["left"], left_hubs).levels(), Heights(block["right"], right_hubs).levels()
     endpoints = _rows(block), block["column_indices"].astype(np.int64)
     for side, ids in enumerate((block["left"], block["right"])):
         keys, counts = np.unique(

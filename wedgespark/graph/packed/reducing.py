@@ -21,15 +21,17 @@ def reduce(
     combine: Callable[[Sequence[Answer]], Answer],
     by: str,
     reducers: int,
+    in_source: Callable[[Sequence[Answer]], Answer] | None = None,
 ) -> Answer:
     """`answer` takes a message's arrays and its questions. `combine` merges the rows that agree in `by`.
 
     With no `reducers`, the answers go straight to the driver, which saves a shuffle where they are few.
+    `in_source` stands in for `combine` among the answers of one message.
     """
     route_of = routes(max(reducers, 1))
 
     def send(message: Message) -> Iterator[Message]:
-        combined = combine(list(answer(message.arrays, *message.questions)))
+        combined = (in_source or combine)(list(answer(message.arrays, *message.questions)))
         keys = combined[by].astype(np.int64)
         for reducer, part in split((keys.sum(axis=1) if keys.ndim > 1 else keys) % len(route_of), combined):
             yield Message(int(route_of[reducer]), reducer, part)

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from wedgespark.arrays import Array
 from wedgespark.arrays.hashing import xxhash64
-from wedgespark.arrays.sorting import find, number, number_rows, slices
+from wedgespark.arrays.sorting import find, number, number_rows, slices, sum_by
 from wedgespark.graph.histogram import DegreeHistogram
 from wedgespark.graph.packed.blocks import partial_degrees
 from wedgespark.graph.packed.candidates import Candidates, QuotaQuestion, candidates
@@ -76,18 +76,8 @@ def send_to_shards(tally: Arrays, window: int, grid: Grid, by: str = "id") -> It
 
 def build_shard(window: int, tallies: Sequence[Any], kinds: Sequence[int]) -> Shard:
     """A tally has ids with a `label` or with partial degrees, or else names, or `row_counts`."""
-    ids, codes = number(joined(tallies, "id"))
-    traits = np.zeros((2 + len(kinds), len(ids)), np.int64)
+    ids, traits = _add_up([tally for tally in tallies if "id" in tally], kinds)
     traits[0] = window
-    start = 0
-    for tally in (tally for tally in tallies if "id" in tally):
-        vertices = codes[start : start + len(tally["id"])]
-        start += len(vertices)
-        if "label" in tally:
-            np.maximum.at(traits[1], vertices, tally["label"].astype(np.int64))
-        for row, kind in enumerate(kinds, 2):
-            if f"degree{kind}" in tally:
-                traits[row][vertices] += tally[f"degree{kind}"]
     classes, class_of = number_rows(traits.T)
     counters = np.append(joined(tallies, "row_counts").reshape(-1, 3).sum(axis=0), 0)
     shard: Shard = {
@@ -100,6 +90,26 @@ def build_shard(window: int, tallies: Sequence[Any], kinds: Sequence[int]) -> Sh
         names = distinct_names(named)
         shard["key"], shard["name"], counters[3] = names["key"], names["name"], collisions(names)
     return shard
+
+
+def _add_up(tallies: Sequence[Any], kinds: Sequence[int]) -> tuple[Array, Array]:
+    """The distinct ids, and a row for each of their traits."""
+    names = [f"degree{kind}" for kind in kinds]
+    if len(names) == 1 and not any("label" in tally for tally in tallies):
+        counts = [{names[0]: np.zeros(len(tally["id"]), np.uint8), **tally} for tally in tallies]
+        ids, degree = sum_by(joined(tallies, "id"), joined(counts, names[0]))
+        return ids, np.vstack([np.zeros((2, len(ids)), np.int64), degree])
+    ids, codes = number(joined(tallies, "id"))
+    traits, start = np.zeros((2 + len(kinds), len(ids)), np.int64), 0
+    for tally in tallies:
+        vertices = codes[start : start + len(tally["id"])]
+        start += len(vertices)
+        if "label" in tally:
+            np.maximum.at(traits[1], vertices, tally["label"].astype(np.int64))
+        for row, name in enumerate(names, 2):
+            if name in tally:
+                traits[row][vertices] += tally[name]
+    return ids, traits
 
 
 def with_two_neighbors(shard: Shard) -> Shard:
@@ -129,9 +139,10 @@ def center_candidates(shard: Shard, classes: CenterQuestion) -> Iterator[Candida
     asked_at = np.full(len(distinct), -1)
     asked_at[codes[: len(asked)]] = np.arange(len(asked))
     question = asked_at[codes[len(asked) :]][shard["class_of"]]
-    ids, question = shard["id"][question >= 0], question[question >= 0]
+    members = np.flatnonzero(question >= 0)
+    ids, question = shard["id"].take(members), question.take(members)
     hashes = xxhash64(ids, start=classes["start"])
-    passed = hashes <= classes["limit"][question]
+    passed = np.flatnonzero(hashes <= classes["limit"].take(question))
     yield candidates(classes, question[passed], ids[passed], hashes[passed])
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from wedgespark.arrays import Array
 from wedgespark.graph.histogram import MUTUAL, View
 from wedgespark.graph.packed.asking import file_under
-from wedgespark.graph.packed.blocks import upward_degrees
 from wedgespark.graph.packed.grid import Grid
 from wedgespark.graph.packed.hub_order import LOWEST_HUB
 from wedgespark.graph.packed.messages import in_file, narrowed
@@ -23,6 +22,7 @@ from wedgespark.graph.packed.paths import (
 from wedgespark.graph.packed.shards import Shard, build_shard, with_two_neighbors
 from wedgespark.graph.packed.stored import HubsByStripe, Stored
 from wedgespark.graph.packed.transport import Messages
+from wedgespark.graph.packed.upward import upward_degrees
 
 
 class Classes(NamedTuple):

@@ -51,6 +51,7 @@ class SqlGraph:
     ) -> None:
         self._workspace = workspace
         self._partitions = partitions
+        self.kernels: set[str] = set()
         self._is_string = dict(pairs.dtypes)["a"] == "string"
         pairs = workspace.keep(pairs)
         self._edges = pairs.where(F.col("a") != F.col("b"))
