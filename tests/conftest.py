@@ -1,17 +1,22 @@
 """One Spark session for the whole suite, and the way to the public graphs."""
 
+import json
 import os
 import sys
 from pathlib import Path
 
 import pytest
+from hypothesis import Phase
 from hypothesis import settings as hypothesis_settings
 
 from wedgespark.statistics.sizes import hits_for
 
 pytest_plugins = ["tests.example_results"]
 
-hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+IS_MUTATING = "MUTANT_UNDER_TEST" in os.environ
+# Under mutmut a failure is the goal, and shrinking it would run into the time limit.
+PHASES = [Phase.explicit, Phase.generate] if IS_MUTATING else list(Phase)
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None, phases=PHASES)
 hypothesis_settings.load_profile("seeded")
 
 
@@ -47,6 +52,10 @@ def pytest_collection_modifyitems(config, items):
         ]
     if not config.getoption("--all"):
         items[:] = [each for each in items if not each.get_closest_marker("thorough")]
+    if IS_MUTATING and (stats := Path("mutmut-stats.json")).exists():
+        # The first failure ends a mutant's run, so the quickest tests go first.
+        seconds = json.loads(stats.read_text())["duration_by_test"]
+        items.sort(key=lambda each: seconds.get(each.nodeid, 0))
 
 
 @pytest.fixture(scope="session")
