@@ -25,9 +25,12 @@ default. An unknown keyword raises `InputError`.
 | `IdColumns` | a column's name, its position from 1, or a list of those |
 | `IdType`, `Engine` | `"auto"` or `"string"`; `"auto"`, `"packed"` or `"sql"` |
 | `StrPath`, `Progress` | a string or a path; a function that takes a string |
+| `Limits` | a mapping such as `{"triangles": "10%", "edges": 500}`, or texts such as `"triangles=10%"` |
+| `Source` | a result, or the path of a stored one |
 | `AnyResult` | a `Result` of any command. A type checker allows it the fields of all. |
 """
 FIRST = ["estimate", "exact", "triangles", "directed", "motifs", "doulion", "open_graph", "load", "report"]
+FIRST += ["compare", "history"]
 
 
 def public_objects() -> dict[str, Any]:

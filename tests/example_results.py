@@ -1,10 +1,13 @@
 """Results written out by hand, so that no test of the output needs Spark or trusts the sampler."""
 
+import random
 from dataclasses import replace
+from datetime import datetime, timedelta
 
 import pytest
 
 from wedgespark.results import (
+    Baseline,
     Checkpoint,
     ClusteringResult,
     DegreeBin,
@@ -162,6 +165,22 @@ def motifs():
     return MotifsResult(
         **common("motifs"), motifs=counts, four_cycles=cycles, path_closure=SHARE, bipartite=True
     )
+
+
+@pytest.fixture
+def year(estimate):
+    """365 nights of noise, in which the triangles jump on two days."""
+    rng, start, results = random.Random(1), datetime(2024, 1, 1, 2, 30), []
+    bins = tuple(replace(each, baseline_clustering=0.1) for each in estimate.degree_bins)
+    for day in range(365):
+        triangles = COUNT.scaled(rng.randrange(990, 1_010) + 300 * (100 <= day < 200), 1_000)
+        run = replace(estimate.run, started=f"{start + timedelta(day):%Y-%m-%dT%H:%M:%SZ}")
+        baseline = Baseline(2_500.0, 0.083, triangles.scaled(1, 2_500))
+        graph = replace(GRAPH, edges=5_000 + day)
+        results.append(
+            replace(estimate, run=run, graph=graph, triangles=triangles, baseline=baseline, degree_bins=bins)
+        )
+    return results
 
 
 @pytest.fixture(params=["estimate", "hostile", "empty", "doulion", "triangles", "directed", "motifs"])

@@ -16,7 +16,7 @@ from docstring_parser import google
 import api_reference
 import wedgespark
 from tests.test_docs import PAGES, ROOT, examples, in_empty_folder  # noqa: F401
-from wedgespark.cli.arguments import KRONECKER, PLAN, READERS, RMAT
+from wedgespark.cli.arguments import COMPARE, KRONECKER, PLAN, READERS, RMAT
 from wedgespark.options.commands import OpenOptions
 
 OBJECTS = api_reference.public_objects()
@@ -26,10 +26,10 @@ CALLABLES = {name: each for name, each in OBJECTS.items() if inspect.isfunction(
     if inspect.isclass(kind)
     for method, function in api_reference.methods(kind).items()
 }
-OPTIONS = {each.function: each.options for each in (*READERS, PLAN, RMAT, KRONECKER)} | {
+OPTIONS = {each.function: each.options for each in (*READERS, PLAN, COMPARE, RMAT, KRONECKER)} | {
     "open_graph": OpenOptions
 }
-NO_OPTIONS = {"self", "edges", "a", "b", "spark", "progress"}
+NO_OPTIONS = {"self", "edges", "a", "b", "old", "new", "spark", "progress"}
 TRIANGLE = [(1, 2), (2, 3), (3, 1)]
 
 

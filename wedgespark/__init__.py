@@ -12,9 +12,14 @@ from wedgespark.errors import AccuracyWarning, InputError, InputWarning, SetupEr
 from wedgespark.results import (
     Answer,
     AnyResult,
+    Baseline,
+    Change,
+    Check,
     Checkpoint,
     Clustering,
     ClusteringResult,
+    ComparedRun,
+    Comparison,
     DegreeBin,
     DegreeCount,
     DirectedResult,
@@ -36,9 +41,11 @@ from wedgespark.results import (
 from wedgespark.version import __version__
 
 if TYPE_CHECKING:
+    from wedgespark.commands.compare import compare
     from wedgespark.commands.functions import directed, doulion, estimate, exact, motifs, triangles
     from wedgespark.commands.generators.kronecker import KroneckerResult, generate_kronecker
     from wedgespark.commands.generators.rmat import RmatResult, generate_rmat
+    from wedgespark.commands.history import history
     from wedgespark.commands.open_graph import OpenGraph, open_graph
     from wedgespark.commands.report import report
     from wedgespark.storage.store import load
@@ -55,6 +62,8 @@ _MODULE_OF = {
     **dict.fromkeys(["OpenGraph", "open_graph"], "commands.open_graph"),
     **dict.fromkeys(["KroneckerResult", "generate_kronecker"], "commands.generators.kronecker"),
     **dict.fromkeys(["RmatResult", "generate_rmat"], "commands.generators.rmat"),
+    "compare": "commands.compare",
+    "history": "commands.history",
     "load": "storage.store",
     "report": "commands.report",
 }
@@ -62,9 +71,14 @@ _MODULE_OF = {
 __all__ = [
     "AccuracyWarning",
     "AnyResult",
+    "Baseline",
+    "Change",
+    "Check",
     "Checkpoint",
     "Clustering",
     "ClusteringResult",
+    "ComparedRun",
+    "Comparison",
     "DegreeBin",
     "DegreeCount",
     "DirectedResult",
@@ -90,12 +104,14 @@ __all__ = [
     "WedgesparkWarning",
     "Window",
     "__version__",
+    "compare",
     "directed",
     "doulion",
     "estimate",
     "exact",
     "generate_kronecker",
     "generate_rmat",
+    "history",
     "load",
     "motifs",
     "open_graph",

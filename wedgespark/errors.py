@@ -50,9 +50,13 @@ def warnings_reworded(reword: Callable[[str], str]) -> Iterator[None]:
         _reword.reset(token)
 
 
+def reworded(message: str) -> str:
+    return _reword.get()(message)
+
+
 def recorded(found: Warnings) -> tuple[str, ...]:
     """The messages, as a result holds them."""
-    return tuple(map(_reword.get(), found))
+    return tuple(map(reworded, found))
 
 
 def refuse_input_warnings(found: Warnings) -> None:

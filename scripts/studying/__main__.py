@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from studying import coverage, defaults, speed, tables
+from studying import baseline, coverage, defaults, speed, tables
 from studying.coverage import Trial
 from studying.truths import Subject, subjects, true_triangles
 from wedgespark import WedgesparkWarning
@@ -23,7 +23,7 @@ from wedgespark.reading import EdgeTable, read
 from wedgespark.spark.session import session_for
 from wedgespark.spark.workspace import Workspace
 
-EXPERIMENTS = ("paper", "sets", "stopped", "motifs", "directed", "rare", "speed")
+EXPERIMENTS = ("paper", "sets", "stopped", "motifs", "directed", "rare", "speed", "baseline")
 
 
 def trials_of(
@@ -83,7 +83,7 @@ def main(argv: list[str] | None = None) -> None:
     arguments = parse_arguments(argv)
     chosen, spark = set(arguments.only) - set(arguments.without), session_for(None, None)
     trials: dict[tuple[str, str], dict[str, list[Trial]]] = defaultdict(lambda: defaultdict(list))
-    seconds, sizes = {}, {}
+    seconds, sizes, baselines = {}, {}, []
     for number, subject in enumerate(each for folder in arguments.folders for each in subjects(folder)):
         print(subject.name, file=sys.stderr)
         with Workspace(spark) as workspace:
@@ -95,6 +95,8 @@ def main(argv: list[str] | None = None) -> None:
             if "speed" in chosen:
                 seconds[subject.name] = speed.seconds_on(workspace, graph)
                 sizes[subject.name] = f"{graph.histogram.edge_count():,}"
+        if "baseline" in chosen and subject.network:
+            baselines.append(baseline.row_of(subject.name, subject.network))
     if "rare" in chosen:
         for trial in defaults.rare(
             range(arguments.seed * arguments.runs, (arguments.seed + 1) * arguments.runs)
@@ -102,6 +104,8 @@ def main(argv: list[str] | None = None) -> None:
             trials[trial[:2]]["generated"].append(trial)
     if trials:
         tables.print_study(trials)
+    if baselines:
+        tables.print_table("Baseline", baseline.HEADER, baselines)
     if seconds:
         tables.print_speed(seconds, sizes)
     if seconds and arguments.figure:

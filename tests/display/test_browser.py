@@ -103,6 +103,19 @@ def test_the_largest_run(show, crowded):
     assert min(marks[name] for name in WINDOW_PLOTS) > 0
 
 
+def test_a_year_opens_with_its_history_and_marks_the_two_jumps(show, browser, year, tmp_path):
+    marks = show(year[::-1], width=360)
+    assert (tmp_path / "report.html").stat().st_size < 10**7
+    assert texts(browser, "figcaption h3")[:2] == ["Global clustering", "Triangles"]
+    assert (marks["trend-0"], marks["trend-1"]) == (2, 2 + 2)
+    jumps = browser.execute_script("return document.getElementById('trend-1').data.at(-1).x")
+    assert sorted(jumps) == [year[100].run.started, year[200].run.started]
+    assert texts(browser, "figcaption p")[1].startswith("2 of 364 changes")
+    assert len(texts(browser, ".comparison thead th")) == 1 + 2
+    dashed = "return document.getElementById('clustering-by-degree').data.filter(each => each.line.dash)"
+    assert [each["y"] for each in browser.execute_script(dashed)] == [[0.1, 0.1]] * 2
+
+
 def test_an_empty_graph(show, browser, empty):
     assert show([empty]) == {}
     assert texts(browser, ".headline .figure") == ["n/a", "0", "n/a", "n/a"]

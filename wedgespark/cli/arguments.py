@@ -11,6 +11,7 @@ from wedgespark.cli.flags import flag
 from wedgespark.errors import InputError
 from wedgespark.options import commands as declared
 from wedgespark.options.accuracy import PlanOptions
+from wedgespark.options.checks import CheckOptions, limits
 from wedgespark.options.declaring import Options
 from wedgespark.options.generators import KroneckerOptions, RmatOptions
 from wedgespark.options.inputs import AttributeOptions, ReadOptions, TimeOptions
@@ -35,6 +36,8 @@ READERS = [
 ]
 PLAN = Command("plan", PlanOptions, "the samples for an accuracy, or the reverse")
 REPORT = Command("report", Options, "draw stored results on one page")
+COMPARE = Command("compare", CheckOptions, "say what changed between two stored results, and check limits")
+HISTORY = Command("history", Options, "list the measures of many stored results")
 RMAT = Command("generate_rmat", RmatOptions, "a Graph500 R-MAT graph")
 KRONECKER = Command(
     "generate_kronecker", KroneckerOptions, "the product of two graphs, and its exact measures"
@@ -46,6 +49,7 @@ GROUPS = {
     "reading the input": [*(each.name for each in fields(ReadOptions)), "strict"],
     "a table of vertices": [each.name for each in fields(AttributeOptions)],
     "time windows": [each.name for each in fields(TimeOptions)],
+    "checks against an earlier result": ["compare_to", "max_change"],
     "holding the graph": ["assume_simple", "engine", "scratch"],
 }
 
@@ -72,9 +76,20 @@ def make_parser() -> Parser:
             help="a file, folder, glob, URI, table:NAME, or - for standard input",
         )
     _add(commands, "plan", PLAN)
-    report = _add(commands, "report", REPORT)
-    report.add_argument("inputs", nargs="+", metavar="RESULT_DIR", help="a folder that --output wrote")
+    report, history = (_add(commands, each.function, each) for each in (REPORT, HISTORY))
+    for each in (report, history):
+        each.add_argument(
+            "inputs", nargs="+", metavar="RESULT_DIR", help="a folder that --output wrote, or a pattern"
+        )
     report.add_argument("--output", default="report.html", metavar="FILE", help="default: report.html")
+    history.add_argument("--output", metavar="FILE", help="write a .parquet or .csv file")
+    compare = _add(commands, "compare", COMPARE)
+    compare.add_argument(
+        "old",
+        metavar="OLD",
+        help="a folder that --output wrote, or a quoted pattern of which the newest counts",
+    )
+    compare.add_argument("new", metavar="NEW", help="a folder that --output wrote")
     generators = commands.add_parser("generate", help="write a graph as Parquet").add_subparsers(
         metavar="KIND", required=True
     )
@@ -98,7 +113,7 @@ def _add(commands: Any, name: str, command: Command) -> Parser:
         _add_option(next((groups[title] for title in GROUPS if option.name in GROUPS[title]), parser), option)
     if command is not REPORT:
         parser.add_argument("--json", action="store_true", help="print one JSON document, not a table")
-    if command not in (PLAN, REPORT):
+    if command not in (PLAN, REPORT, COMPARE, HISTORY):
         spark = parser.add_argument_group("Spark")
         spark.add_argument("--master", metavar="URL", help="default: all cores of this machine")
         spark.add_argument("--remote", metavar="URL", help="a Spark Connect server")
@@ -121,9 +136,9 @@ def _add_option(parser: Any, option: Any) -> None:
     default = "" if option.default in (None, ()) else f" (default: {option.default})"
     parser.add_argument(
         flag(option.name),
-        action="append" if parse in (texts, columns) else "store",
+        action="append" if parse in (texts, columns, limits) else "store",
         metavar=option.metadata["metavar"],
-        help=description + default,
+        help=(description + default).replace("%", "%%"),
     )
 
 
@@ -132,7 +147,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     parser = make_parser()
     arguments, rest = parser.parse_known_args(argv)
     if rest and (
-        arguments.command not in (*READERS, REPORT)
+        arguments.command not in (*READERS, REPORT, HISTORY)
         or any(word.startswith("-") and word != "-" for word in rest)
     ):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")

@@ -14,19 +14,17 @@ from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import fields
 from importlib import import_module
 from socketserver import BaseServer
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import wedgespark
-from wedgespark.cli.arguments import PLAN, READERS, REPORT, parse_arguments, spark_settings
+from wedgespark.cli.arguments import COMPARE, HISTORY, PLAN, READERS, REPORT, parse_arguments, spark_settings
 from wedgespark.cli.failures import describe
 from wedgespark.cli.flags import flag, with_flags
+from wedgespark.cli.printing import list_results, show
 from wedgespark.cli.signals import LINES, Signals
 from wedgespark.display.progress import progress_display
-from wedgespark.display.table import render
-from wedgespark.display.text import visible
 from wedgespark.errors import InputError, WedgesparkWarning, warnings_reworded
 from wedgespark.options.commands import TABLES
-from wedgespark.results.document import to_json
 from wedgespark.spark.machine import tune_environment
 
 if TYPE_CHECKING:
@@ -36,7 +34,7 @@ SLOW_IMPORTS = ("pandas", "pyarrow.parquet", "scipy.special")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exits 0 when done, 2 on bad input or options, 130 or 143 on a signal, and 1 on anything else."""
+    """Exits 0 when done, 2 on bad input, 3 on a failed check, 130 or 143 on a signal, or else 1."""
     arguments = None
     # PySpark checks for pandas, but our tasks exchange only Arrow.
     warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas")
@@ -47,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 nullcontext() if getattr(arguments, "verbose", False) else _no_traces(),
                 warnings_reworded(with_flags),
             ):
-                _run(arguments, signals)
+                return _run(arguments, signals)
         except (Exception, KeyboardInterrupt) as failure:
             if getattr(arguments, "verbose", False):
                 traceback.print_exc()
@@ -57,7 +55,6 @@ def main(argv: Sequence[str] | None = None) -> int:
                 return 128 + received
             print(f"wedgespark: {describe(failure)}", file=sys.stderr)
             return 2 if isinstance(failure, InputError) else 1
-    return 0
 
 
 @contextmanager
@@ -71,39 +68,41 @@ def _no_traces() -> Iterator[None]:
         yield
 
 
-def _run(arguments: argparse.Namespace, signals: Signals) -> None:
+def _run(arguments: argparse.Namespace, signals: Signals) -> int:
     command = arguments.command
     options = {each.name: getattr(arguments, each.name) for each in fields(command.options)}
     # Before Spark starts, so that a bad option is refused at once.
     command.options.of(options)
-    if command is REPORT:
-        wedgespark.report(arguments.inputs, arguments.output)
-        print(f"Wrote {arguments.output}")
-    elif command is PLAN:
-        _show(wedgespark.plan(**options), arguments.json)
-    else:
-        for table in TABLES:
-            if options.get(table) and options["output"] is None:
-                raise InputError(f"{flag(table)} needs --output DIR, where Spark writes the table.")
-        with _session(arguments) as spark:
-            from wedgespark.spark.jobs import cancellable
+    if command in (REPORT, HISTORY):
+        return list_results(arguments)
+    if command is PLAN:
+        return show(wedgespark.plan(**options), arguments.json)
+    if command is COMPARE:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", WedgesparkWarning)
+            return show(wedgespark.compare(arguments.old, arguments.new, **options), arguments.json)
+    for table in TABLES:
+        if options.get(table) and options["output"] is None:
+            raise InputError(f"{flag(table)} needs --output DIR, where Spark writes the table.")
+    with _session(arguments) as spark:
+        from wedgespark.spark.jobs import cancellable
 
-            signals.listen()
-            with cancellable(spark) as signals.cancel, progress_display() as show, warnings.catch_warnings():
-                # `_show` prints them, whatever filters Python was started with.
-                warnings.simplefilter("ignore", WedgesparkWarning)
+        signals.listen()
+        with cancellable(spark) as signals.cancel, progress_display() as show_step, warnings.catch_warnings():
+            # `show` prints them, whatever filters Python was started with.
+            warnings.simplefilter("ignore", WedgesparkWarning)
 
-                def progress(step: str) -> None:
-                    signals.check()
-                    show(step)
+            def progress(step: str) -> None:
+                signals.check()
+                show_step(step)
 
-                function = getattr(wedgespark, command.function)
-                if command in READERS:
-                    result = function(arguments.inputs, spark=spark, progress=progress, **options)
-                else:
-                    progress("Generating the graph")
-                    result = function(*arguments.inputs, spark=spark, **options)
-            _show(result, arguments.json)
+            function = getattr(wedgespark, command.function)
+            if command in READERS:
+                result = function(arguments.inputs, spark=spark, progress=progress, **options)
+            else:
+                progress("Generating the graph")
+                result = function(*arguments.inputs, spark=spark, **options)
+        return show(result, arguments.json)
 
 
 @contextmanager
@@ -135,13 +134,3 @@ def _session(arguments: argparse.Namespace) -> Iterator[SparkSession]:
         with suppress(Exception), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             spark.stop()
-
-
-def _show(result: Any, as_json: bool) -> None:
-    is_run = isinstance(result, wedgespark.Result)
-    for warning in result.run.warnings if is_run else ():
-        print(f"wedgespark: warning: {visible(warning)}", file=sys.stderr)
-    text = to_json(result) if as_json else f"{render(result, with_warnings=False) if is_run else result}\n"
-    # A pipeline's locale may be ASCII, and that should not cost it a finished run.
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "replace").decode(encoding), end="", flush=True)

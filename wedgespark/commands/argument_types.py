@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, Protocol, TypeAlias
 
 from pyspark.sql import DataFrame
@@ -37,4 +37,5 @@ Table: TypeAlias = DataFrame | StrPath | Iterable[Any] | ArrowStream | HasEdges 
 IdColumns: TypeAlias = str | int | Sequence[str | int]
 IdType: TypeAlias = Literal["auto", "string"]
 Engine: TypeAlias = Literal["auto", "packed", "sql"]
+Limits: TypeAlias = Mapping[str, str | float] | Sequence[str] | str
 Progress: TypeAlias = Callable[[str], object]

@@ -9,6 +9,7 @@ from wedgespark.commands import shortfalls
 from wedgespark.commands.query import Query
 from wedgespark.errors import WedgesparkWarning
 from wedgespark.graph.labels import check_match
+from wedgespark.measures.baseline import RandomGraph
 from wedgespark.measures.bounds import Ceiling
 from wedgespark.measures.degree_bins import DegreeProfile, make_bins
 from wedgespark.measures.global_clustering import GlobalClustering
@@ -95,11 +96,13 @@ def run_estimate(query: Query, chosen: EstimateOptions) -> ClusteringResult:
     measures = Clustering(clustering, count, local.clustering(delta), local.clustering_all_vertices(delta))
     share = same_group and same_group.best.measures[0]
     bins, by_group = profile.bins(), groups.groups() if groups else None
+    measures, random = ceiling.whole(measures, wedges), RandomGraph(classes)
     return query.finish(
         ClusteringResult,
-        **vars(ceiling.whole(measures, wedges)),
+        **vars(measures),
+        baseline=random.of_whole_graph(measures.triangles),
         convergence=convergence and tuple(ceiling.checkpoint(each, wedges) for each in convergence),
-        degree_bins=tuple(map(ceiling.vertex_set, bins)),
+        degree_bins=tuple(random.with_bin(ceiling.vertex_set(each)) for each in bins),
         groups=by_group and tuple(map(ceiling.group, by_group)),
         same_group_share=Measure.known(None) if share and ceiling.triangles == 0 else share,
         windows=windows and tuple(map(ceiling.window, windows.windows())),

@@ -23,6 +23,7 @@ from wedgespark.errors import InputError, WedgesparkWarning
 from wedgespark.files.locating import locate
 from wedgespark.graph.interface import Wanted
 from wedgespark.graph.labels import check_match
+from wedgespark.measures.baseline import RandomGraph
 from wedgespark.measures.degree_bins import make_bins
 from wedgespark.measures.low_hinge import LowHinge
 from wedgespark.measures.search import Rule
@@ -77,11 +78,13 @@ def run_exact(query: Query, chosen: ExactOptions) -> ClusteringResult:
             "result.attach(rows), which converts the ids as they were read.",
             WedgesparkWarning,
         )
+    random = RandomGraph(classes)
     result = query.finish(
         ClusteringResult,
         **vars(measures),
         **tables,
-        degree_bins=exact_bins(corners, bins),
+        baseline=random.of_whole_graph(measures.triangles),
+        degree_bins=tuple(map(random.with_bin, exact_bins(corners, bins))),
         kernels=found.kernels,
         describe=partial(top_rows, written=int if query.table.long_numbers else lambda id: id),
     )

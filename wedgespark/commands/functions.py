@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from pyspark.sql import SparkSession
 
-from wedgespark.commands.argument_types import Engine, IdColumns, IdType, Progress, StrPath, Table
+from wedgespark.commands.argument_types import Engine, IdColumns, IdType, Limits, Progress, StrPath, Table
 from wedgespark.commands.directed import run_directed
 from wedgespark.commands.doulion import run_doulion
 from wedgespark.commands.estimate import run_estimate
@@ -53,6 +53,8 @@ def estimate(
     delta: float | None = 0.001,
     seed: int | None = 0,
     output: StrPath | None = None,
+    compare_to: StrPath | None = None,
+    max_change: Limits | None = (),
     format: str | None = None,
     header: bool | None = None,
     delimiter: str | None = None,
@@ -102,6 +104,8 @@ def estimate(
         delta: The probability that one confidence interval misses the true value.
         seed: The same graph, options and seed give the same numbers.
         output: A folder in which to store the result, its tables and its report.
+        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
+            result then has a `comparison`. Its own `output` never counts as the earlier one.
         format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
             to read the input, as for `open_graph`.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
@@ -140,6 +144,8 @@ def exact(
     delta: float | None = 0.001,
     seed: int | None = 0,
     output: StrPath | None = None,
+    compare_to: StrPath | None = None,
+    max_change: Limits | None = (),
     format: str | None = None,
     header: bool | None = None,
     delimiter: str | None = None,
@@ -178,6 +184,8 @@ def exact(
         delta: The probability that one confidence interval misses the true value.
         seed: The same graph, options and seed give the same numbers.
         output: A folder in which to store the result, its tables and its report.
+        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
+            result then has a `comparison`. Its own `output` never counts as the earlier one.
         format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
             to read the input, as for `open_graph`.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
@@ -212,6 +220,8 @@ def triangles(
     delta: float | None = 0.001,
     seed: int | None = 0,
     output: StrPath | None = None,
+    compare_to: StrPath | None = None,
+    max_change: Limits | None = (),
     format: str | None = None,
     header: bool | None = None,
     delimiter: str | None = None,
@@ -245,6 +255,8 @@ def triangles(
         delta: The probability that one confidence interval misses the true value.
         seed: The same graph, options and seed give the same numbers.
         output: A folder in which to store the result, its tables and its report.
+        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
+            result then has a `comparison`. Its own `output` never counts as the earlier one.
         format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
             to read the input, as for `open_graph`.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
@@ -280,6 +292,8 @@ def directed(
     delta: float | None = 0.001,
     seed: int | None = 0,
     output: StrPath | None = None,
+    compare_to: StrPath | None = None,
+    max_change: Limits | None = (),
     format: str | None = None,
     header: bool | None = None,
     delimiter: str | None = None,
@@ -312,6 +326,8 @@ def directed(
         delta: The probability that one confidence interval misses the true value.
         seed: The same graph, options and seed give the same numbers.
         output: A folder in which to store the result, its tables and its report.
+        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
+            result then has a `comparison`. Its own `output` never counts as the earlier one.
         format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
             to read the input, as for `open_graph`.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
@@ -346,6 +362,8 @@ def motifs(
     delta: float | None = 0.001,
     seed: int | None = 0,
     output: StrPath | None = None,
+    compare_to: StrPath | None = None,
+    max_change: Limits | None = (),
     format: str | None = None,
     header: bool | None = None,
     delimiter: str | None = None,
@@ -379,6 +397,8 @@ def motifs(
         delta: The probability that one confidence interval misses the true value.
         seed: The same graph, options and seed give the same numbers.
         output: A folder in which to store the result, its tables and its report.
+        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
+            result then has a `comparison`. Its own `output` never counts as the earlier one.
         format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
             to read the input, as for `open_graph`.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
@@ -411,6 +431,8 @@ def doulion(
     delta: float | None = 0.001,
     seed: int | None = 0,
     output: StrPath | None = None,
+    compare_to: StrPath | None = None,
+    max_change: Limits | None = (),
     format: str | None = None,
     header: bool | None = None,
     delimiter: str | None = None,
@@ -441,6 +463,8 @@ def doulion(
         delta: It is recorded, and has no effect.
         seed: The same graph, options and seed give the same numbers.
         output: A folder in which to store the result, its tables and its report.
+        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
+            result then has a `comparison`. Its own `output` never counts as the earlier one.
         format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
             to read the input, as for `open_graph`.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.

@@ -7,7 +7,7 @@ from typing import Any
 
 from pyspark.sql import SparkSession
 
-from wedgespark.commands.argument_types import Engine, IdColumns, IdType, Progress, StrPath, Table
+from wedgespark.commands.argument_types import Engine, IdColumns, IdType, Limits, Progress, StrPath, Table
 from wedgespark.commands.directed import run_directed
 from wedgespark.commands.doulion import run_doulion
 from wedgespark.commands.estimate import run_estimate
@@ -146,6 +146,8 @@ class OpenGraph:
         delta: float | None = None,
         seed: int | None = None,
         output: StrPath | None = None,
+        compare_to: StrPath | None = None,
+        max_change: Limits | None = None,
         format: str | None = None,
         header: bool | None = None,
         delimiter: str | None = None,
@@ -167,6 +169,7 @@ class OpenGraph:
             relative_error, epsilon, samples, budget, bins, bin_epsilon: As for `wedgespark.estimate`.
             vertices, vertex_id, by, time, time_format, window, cumulative: As for `wedgespark.estimate`.
             bin_relative_error, delta, seed, output: As for `wedgespark.estimate`.
+            compare_to, max_change: As for `wedgespark.estimate`.
             src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
@@ -203,6 +206,8 @@ class OpenGraph:
         delta: float | None = None,
         seed: int | None = None,
         output: StrPath | None = None,
+        compare_to: StrPath | None = None,
+        max_change: Limits | None = None,
         format: str | None = None,
         header: bool | None = None,
         delimiter: str | None = None,
@@ -223,6 +228,7 @@ class OpenGraph:
         Args:
             per_vertex, per_edge, list_triangles, max_triangles, bins: As for `wedgespark.exact`.
             vertices, vertex_id, delta, seed, output: As for `wedgespark.exact`.
+            compare_to, max_change: As for `wedgespark.exact`.
             src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
@@ -255,6 +261,8 @@ class OpenGraph:
         delta: float | None = None,
         seed: int | None = None,
         output: StrPath | None = None,
+        compare_to: StrPath | None = None,
+        max_change: Limits | None = None,
         format: str | None = None,
         header: bool | None = None,
         delimiter: str | None = None,
@@ -274,6 +282,7 @@ class OpenGraph:
 
         Args:
             count, ratio, budget, delta, seed, output: As for `wedgespark.triangles`.
+            compare_to, max_change: As for `wedgespark.triangles`.
             src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
@@ -307,6 +316,8 @@ class OpenGraph:
         delta: float | None = None,
         seed: int | None = None,
         output: StrPath | None = None,
+        compare_to: StrPath | None = None,
+        max_change: Limits | None = None,
         format: str | None = None,
         header: bool | None = None,
         delimiter: str | None = None,
@@ -326,6 +337,7 @@ class OpenGraph:
 
         Args:
             bin_relative_error, budget, epsilon, samples, delta, seed, output: As for `wedgespark.directed`.
+            compare_to, max_change: As for `wedgespark.directed`.
             src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
@@ -358,6 +370,8 @@ class OpenGraph:
         delta: float | None = None,
         seed: int | None = None,
         output: StrPath | None = None,
+        compare_to: StrPath | None = None,
+        max_change: Limits | None = None,
         format: str | None = None,
         header: bool | None = None,
         delimiter: str | None = None,
@@ -377,6 +391,7 @@ class OpenGraph:
 
         Args:
             relative_error, budget, delta, seed, output: As for `wedgespark.motifs`.
+            compare_to, max_change: As for `wedgespark.motifs`.
             src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
@@ -407,6 +422,8 @@ class OpenGraph:
         delta: float | None = None,
         seed: int | None = None,
         output: StrPath | None = None,
+        compare_to: StrPath | None = None,
+        max_change: Limits | None = None,
         format: str | None = None,
         header: bool | None = None,
         delimiter: str | None = None,
@@ -426,6 +443,7 @@ class OpenGraph:
 
         Args:
             keep, delta, seed, output: As for `wedgespark.doulion`.
+            compare_to, max_change: As for `wedgespark.doulion`.
             src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.

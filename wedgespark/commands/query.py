@@ -12,9 +12,12 @@ from typing import Any, TypeVar
 import numpy as np
 from pyspark.sql import DataFrame
 
+from wedgespark.commands.compare import find_earlier
 from wedgespark.commands.graph_cache import GraphCache
+from wedgespark.comparing.comparison import Named, comparison_of
 from wedgespark.errors import recorded, refuse_input_warnings
 from wedgespark.files.claim import Claim
+from wedgespark.files.locating import locate
 from wedgespark.graph.interface import DRIVER, Graph
 from wedgespark.graph.labels import Labels
 from wedgespark.graph.timeline import Timeline
@@ -60,6 +63,12 @@ class Query:
         self.cache, self.workspace, self._claim = cache, workspace, claim
         self._command, self._reading, self._options = command, reading, options
         self._started, self._clock = datetime.now(timezone.utc), time.perf_counter()
+        # Before the work, which a fault in it would waste.
+        self._earlier = options.compare_to and find_earlier(
+            locate(options.compare_to, workspace.spark),
+            options,
+            is_own=claim.covers if claim else lambda _: False,
+        )
         self.table = cache.table(reading, options, workspace.warn)
         self._apply_strict()
 
@@ -160,12 +169,26 @@ class Query:
             transport=self.graph.transport,
         )
         result = kind(graph=counts, degree_distribution=degree_distribution(classes), run=run, **parts)
+        result = self._compared(result)
         if options.output is None:
             result = replace(result, **describe(tables_of(result)))
             self.cache.snapshot.check()
             return result
         with self.workspace.step("Storing the result"):
             return store(result, options.output, spark, self._claim, self.cache.snapshot.check, describe)
+
+    def _compared(self, result: SomeResult) -> SomeResult:
+        if not self._earlier:
+            return result
+        old, notes = self._earlier
+        comparison, warnings = comparison_of(
+            old, Named(result, self._options.output), self._options.limits, notes
+        )
+        for warning in warnings.items():
+            self.workspace.warn(*warning)
+        return replace(
+            result, comparison=comparison, run=replace(result.run, warnings=recorded(self.workspace.warnings))
+        )
 
 
 def _plain(value: Any) -> Any:

@@ -4,23 +4,24 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 
+from wedgespark.commands.stored import Source, check_sources, each_result, write_file
+from wedgespark.comparing.comparison import Named
 from wedgespark.display.markup import require_report_libraries
 from wedgespark.display.report import draw
-from wedgespark.display.text import visible
-from wedgespark.errors import InputError
-from wedgespark.files.locating import URI, locate
-from wedgespark.results import Result
-from wedgespark.storage.store import find, load_numbers, translate_write_errors
-
-Source = Result | str | os.PathLike[str]
+from wedgespark.display.trends import LATEST_RUNS, MOST_RUNS
+from wedgespark.files.locating import Location
 
 
 def report(results: Sequence[Source] | Source, output: str | os.PathLike[str] | None = None) -> str:
     """Draws one or several results on the same axes, as one HTML page that needs no network.
 
+    From five results on, it opens with each top-level measure over time. Of more than 20, only the last two
+    are drawn in full.
+
     Args:
-        results: A result or a stored folder, or a list of them.
+        results: A result, a stored folder or a pattern of folders, or a list of them.
         output: A file to write the page to. An existing one is replaced only if it is a web page.
 
     Returns:
@@ -37,22 +38,23 @@ def report(results: Sequence[Source] | Source, output: str | os.PathLike[str] | 
         True
     """
     require_report_libraries()
-    sources = [results] if isinstance(results, Result | str | os.PathLike) else list(results)
-    if not sources or not all(isinstance(source, Result | str | os.PathLike) for source in sources):
-        raise InputError("A report needs one or more results, or folders that `output=` wrote.")
-    loaded = [source if isinstance(source, Result) else load_numbers(source) for source in sources]
-    page = draw(loaded, ["" if isinstance(source, Result) else os.fspath(source) for source in sources])
+    loaded: list[Named] = []
+    for each in each_result(check_sources(results, "A report")):
+        loaded.append(each)
+        if len(loaded) > MOST_RUNS:
+            loaded.sort(key=lambda own: own.result.run.started)
+            loaded[:-LATEST_RUNS] = map(_without_degrees, loaded[:-LATEST_RUNS])
+    page = draw([each.result for each in loaded], [each.folder or "" for each in loaded])
     if output is not None:
-        _write(page, os.fspath(output))
+        write_file(page.encode(), os.fspath(output), "a web page", "report.html", _is_page)
     return page
 
 
-def _write(page: str, output: str) -> None:
-    file = find(output, None)[0] if URI.fullmatch(output) else locate(output, None)
-    with translate_write_errors(file):
-        if file.is_dir():
-            raise InputError(f"{visible(file)} is a folder. Give `output=` a file, such as report.html.")
-        # Guards against a slip such as giving the edge file.
-        if file.exists() and file.size and not file.head(64).lstrip().lower().startswith(b"<!doctype html"):
-            raise InputError(f"{visible(file)} exists and is not a web page. Give `output=` another file.")
-        file.write_bytes(page.encode())
+def _without_degrees(own: Named) -> Named:
+    """They are most of a large graph's result."""
+    is_bare = not own.result.degree_distribution
+    return own if is_bare else own._replace(result=replace(own.result, degree_distribution=()))
+
+
+def _is_page(file: Location) -> bool:
+    return file.head(64).lstrip().lower().startswith(b"<!doctype html")

@@ -9,7 +9,7 @@ from __future__ import annotations
 import html
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, Literal
 
@@ -40,6 +40,8 @@ class Series:
     run: int
     name: str
     points: Sequence[Point]
+    is_model: bool = False
+    """It is drawn as a dashed line, and shares the legend's entry of the run before it."""
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,8 @@ class Chart:
     def figure(self, runs: Sequence[Series], *, legend: bool) -> dict[str, Any] | None:
         """`None` when no run has a point that these axes can show."""
         names = _labels((each.name for each in runs), 40)
-        runs = [Series(each.run, names[each.name], each.points) for each in runs]
-        drawn = [Series(each.run, each.name, list(filter(self._can_show, each.points))) for each in runs]
+        runs = [replace(each, name=names[each.name]) for each in runs]
+        drawn = [replace(each, points=list(filter(self._can_show, each.points))) for each in runs]
         drawn = [series for series in drawn if series.points]
         if not drawn:
             return None
@@ -136,6 +138,8 @@ class Chart:
             "hoverinfo": "text",
             "hovertext": [self._hover(point, short[point.label]) for point in series.points],
         }
+        if series.is_model:
+            return {**trace, "mode": "lines", "line": {"color": tint, "width": 1.5, "dash": "dash"}}
         ends = [_ends(point.value) for point in series.points]
         if self.style != "band" and any(low < high for low, _, high in ends):
             trace[f"error_{value_axis}"] = {

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 from wedgespark.display.patterns import has_butterflies
-from wedgespark.results import Measure, Result
+from wedgespark.results import GraphCounts, Measure, Result
 
 NOTHING = "n/a"
 TITLES = {
@@ -18,16 +18,22 @@ TITLES = {
     "same_group_share": "Share of triangles in one group",
     "reciprocity": "Reciprocity",
     "four_cycles": "4-cycles",
+    "baseline.ratio": "Triangles over the baseline",
 }
 BIPARTITE_TITLES = {
     "four_cycles": "4-cycles (butterflies)",
     "path_closure": "Path closure (Robins-Alexander)",
 }
-COUNTS = ("triangles", "four_cycles")
+COUNTS = ("triangles", "four_cycles", "arcs", "motifs", *(each.name for each in fields(GraphCounts)))
 SUFFIXES = {12: "T", 9: "B", 6: "M"}
 
 # The caller's decimal context may have few digits, and a delta of 1e-100 needs many.
 WIDE = Context(prec=200)
+
+
+def is_count(name: str) -> bool:
+    """For a key of the JSON, or a path such as `degree_bins.triangles`."""
+    return name.rpartition(".")[2] in COUNTS or name.endswith("_triangles")
 
 
 def degree_ratio(result: Result) -> float | None:
@@ -62,6 +68,8 @@ class Figures:
     is_count: bool = False
     brief: bool = False
     """Whether to write an estimated 12,345,678 as 12.35M."""
+    places: int = 4
+    """The decimals of a number that is no count."""
 
     @property
     def estimate(self) -> str:
@@ -96,9 +104,9 @@ class Figures:
             return number.quantize(Decimal(f"1e{-places}"), rounding, WIDE)
 
         if not self.is_count:
-            # Four decimals, and more where the estimate needs them for three significant digits.
+            # More decimals where the estimate needs them, for three significant digits by default.
             size = Decimal(str(self.measure.estimate or self.measure.high or 1)).adjusted()
-            places = max(4, 2 - size)
+            places = max(self.places, min(self.places - 1, 2) - size)
             is_plain = places <= 7 or not value
             return f"{to_places(places):f}" if is_plain else f"{to_places(2 - number.adjusted()):.3g}"
         if self.brief and not self.measure.exact and value >= 1e6:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import compress
 from typing import Any
 
-from wedgespark.display.figures import COUNTS, Figures, confidence, title
+from wedgespark.display.figures import Figures, confidence, is_count, title
 from wedgespark.display.patterns import PATTERNS
 from wedgespark.display.text import visible
 from wedgespark.display.triads import TRIADS
@@ -67,14 +67,27 @@ def plan_facts(plan: Plan) -> list[tuple[str, str]]:
 def headline(result: Result) -> Listing:
     rows = []
     for name, measure in result.top_measures().items():
-        figures = Figures(measure, is_count=name in COUNTS)
+        figures = Figures(measure, is_count(name))
         samples = f"{measure.samples:,}" if measure.samples and not measure.exact else ""
         sampler = visible((result.run.samplers or {}).get(name, "")) if samples else ""
         rows.append([title(result, name), figures.estimate, figures.interval, samples, sampler])
     if all(measure.exact for measure in result.top_measures().values()):
         return Listing("measures", "", ["Measure", "Exact value"], [row[:2] for row in rows])
     header = ["Measure", "Estimate", f"{confidence(result.run.delta)} interval", "Samples", "Sampler"]
-    return Listing("measures", "", *_without_blank_columns(header, rows))
+    return Listing("measures", "", *without_blank_columns(header, rows))
+
+
+def baseline_note(result: Result) -> str:
+    baseline = getattr(result, "baseline", None)
+    if baseline is None or baseline.ratio.estimate is None:
+        return ""
+    ratio, expected = Figures(baseline.ratio, places=2), f"{baseline.triangles:.3g}"
+    interval = "" if baseline.ratio.exact else f" ({ratio.interval})"
+    return (
+        f"A random graph with these degrees would have about {float(expected):,.15g} triangles. This one has "
+        f"{ratio.estimate} times as many{interval}. The baseline is a model's approximation. It came within "
+        "3% of rewired graphs of 1,000 vertices or more, and is rougher for tiny ones."
+    )
 
 
 def listings(result: Result, most: int) -> list[Listing]:
@@ -92,7 +105,9 @@ def listings(result: Result, most: int) -> list[Listing]:
     kind: Column = ("Type", lambda row: row[0])
     if isinstance(result, ClusteringResult):
         degree = ("Degree", bin_label)
-        add("degree_bins", "By degree", result.degree_bins, degree, vertices, clustering, triangles)
+        baseline: list[Column] = [("Baseline", lambda row: Measure.known(row.baseline_clustering))]
+        by_degree = degree, vertices, clustering, *(baseline if result.baseline else ()), triangles
+        add("degree_bins", "By degree", result.degree_bins, *by_degree)
         groups, group = largest_first(result.groups or ()), ("Group", group_label)
         add("groups", "By group", groups, group, vertices, clustering, local, triangles, shows_last=False)
         cumulative = bool(result.run.options.get("cumulative"))
@@ -241,6 +256,6 @@ def _points_aligned(cells: list[str]) -> list[str]:
     return [cell.ljust(longest) if share else cell for cell, share in zip(cells, is_share, strict=True)]
 
 
-def _without_blank_columns(header: list[str], rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:
+def without_blank_columns(header: list[str], rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:
     filled = [index for index in range(len(header)) if any(row[index] for row in rows)]
     return [header[index] for index in filled], [[row[index] for index in filled] for row in rows]

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from wedgespark.display.listings import MARGIN, footnote, headline, listings, plan_facts
+from wedgespark.display.changes import comparison_facts, comparison_footnote, comparison_listings
+from wedgespark.display.listings import MARGIN, baseline_note, footnote, headline, listings, plan_facts
 from wedgespark.display.provenance import facts
 from wedgespark.display.text import visible
 from wedgespark.errors import SetupError
-from wedgespark.results import Answer, Plan, Result
+from wedgespark.results import Answer, Comparison, Plan, Result
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -35,14 +37,24 @@ def notebook_html(answer: Answer) -> str:
     """Tables alone: the plotting library would add megabytes to the notebook for each cell."""
     if isinstance(answer, Plan):
         return fill("notebook.html", facts=plan_facts(answer), listings=[], footnote="", warnings=[])
+    if isinstance(answer, Comparison):
+        return _comparison_html(answer, answer.warnings)
     assert isinstance(answer, Result)
     shown = [headline(answer), *listings(answer, NOTEBOOK_ROWS)]
+    note = f"{baseline_note(answer)} {footnote(answer, shown)}".strip()
+    own = fill(
+        "notebook.html", facts=facts(answer), listings=shown, footnote=note, warnings=answer.run.warnings
+    )
+    return own + (_comparison_html(answer.comparison, ()) if answer.comparison else "")
+
+
+def _comparison_html(comparison: Comparison, warnings: Sequence[str]) -> str:
     return fill(
         "notebook.html",
-        facts=facts(answer),
-        listings=shown,
-        footnote=footnote(answer, shown),
-        warnings=answer.run.warnings,
+        facts=comparison_facts(comparison),
+        listings=comparison_listings(comparison, NOTEBOOK_ROWS),
+        footnote=comparison_footnote(comparison),
+        warnings=warnings,
     )
 
 

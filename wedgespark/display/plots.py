@@ -43,6 +43,15 @@ def by_degree(measure: str) -> Points:
     return points
 
 
+def baseline_by_degree(result: Result) -> Iterator[Point]:
+    for row in _rows(result, "degree_bins"):
+        middle, label = (
+            math.sqrt(row.min_degree * row.max_degree),
+            f"Degree {bin_label(row)}, in a random graph",
+        )
+        yield Point(middle, Measure.known(row.baseline_clustering), label)
+
+
 def degrees(result: Result) -> Iterator[Point]:
     # The tail of a huge graph has far more distinct degrees than the plot has pixels.
     rows = result.degree_distribution
@@ -140,3 +149,6 @@ PLOTS: Mapping[str, tuple[Chart, Points]] = {
         Quantity("Edges", is_count=True), lambda window: Measure.known(window.graph.edges)
     ),
 }
+
+MODELS: Mapping[str, Points] = {"clustering-by-degree": baseline_by_degree}
+"""What a plot shows as a dashed line beside each run."""

@@ -10,14 +10,16 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
 
+from wedgespark.display.changes import comparison_facts, comparison_footnote, comparison_listings, failures
 from wedgespark.display.charts import Series, color
-from wedgespark.display.figures import COUNTS, Figures, confidence, title
-from wedgespark.display.listings import Listing, footnote, listings
+from wedgespark.display.figures import Figures, confidence, is_count, title
+from wedgespark.display.listings import Listing, baseline_note, footnote, listings
 from wedgespark.display.markup import fill
 from wedgespark.display.patterns import PATTERNS, SQUARE
-from wedgespark.display.plots import NAMED_GROUPS, PLOTS, PLOTTED_TRIANGLES
+from wedgespark.display.plots import MODELS, NAMED_GROUPS, PLOTS, PLOTTED_TRIANGLES
 from wedgespark.display.provenance import facts
 from wedgespark.display.text import visible
+from wedgespark.display.trends import LATEST_RUNS, MOST_RUNS, trends
 from wedgespark.display.triads import CORNERS, TRIADS
 from wedgespark.results import DirectedResult, MotifsResult, Result
 from wedgespark.results.document import plain
@@ -42,20 +44,41 @@ class RunView:
     listings: list[Listing]
     footnote: str
     confidence: str
+    baseline: str
 
 
 def draw(results: Sequence[Result], folders: Sequence[str]) -> str:
     """`folders` has where each result was stored, or the empty string."""
     names = _names(results, folders)
-    runs = [_view(result, names[index], index, results) for index, result in enumerate(results)]
-    figures = {}
+    in_time = sorted(zip(results, names, strict=True), key=lambda pair: pair[0].run.started)
+    over_time, all_runs = trends([result for result, _ in in_time], [name for _, name in in_time])
+    figures = {f"trend-{number}": plain(each.figure) for number, each in enumerate(over_time)}
+    shown = in_time[-LATEST_RUNS:] if len(results) > MOST_RUNS else list(zip(results, names, strict=True))
+    beside = [result for result, _ in shown]
+    runs = [_view(result, name, index, beside) for index, (result, name) in enumerate(shown)]
     for plot, (chart, points) in PLOTS.items():
-        series = [Series(index, names[index], list(points(result))) for index, result in enumerate(results)]
-        if figure := chart.figure(series, legend=len(results) > 1):
+        series = []
+        for index, (result, name) in enumerate(shown):
+            series.append(Series(index, name, list(points(result))))
+            series += (
+                [Series(index, name, list(MODELS[plot](result)), is_model=True)] if plot in MODELS else []
+            )
+        if figure := chart.figure(series, legend=len(runs) > 1):
             figures[plot] = plain(figure)
+    comparison = results[0].comparison if len(results) == 1 else None
     return fill(
         "report.html",
         runs=runs,
+        count=len(results),
+        trends=over_time,
+        all_runs=all_runs,
+        comparison=comparison
+        and {
+            "failures": failures(comparison),
+            "facts": comparison_facts(comparison),
+            "listings": comparison_listings(comparison, MOST_ROWS),
+            "footnote": comparison_footnote(comparison),
+        },
         titles=list(dict.fromkeys(name for run in runs for name in run.measures)),
         figures=figures,
         triads=TRIADS,
@@ -85,7 +108,7 @@ def _view(result: Result, name: str, index: int, beside: Sequence[Result]) -> Ru
         name=name,
         color=color(index),
         measures={
-            title(result, key, beside): Figures(value, key in COUNTS)
+            title(result, key, beside): Figures(value, is_count(key))
             for key, value in result.top_measures().items()
         },
         triads={key: Figures(value, is_count=True, brief=True) for key, value in triads.items()},
@@ -94,6 +117,7 @@ def _view(result: Result, name: str, index: int, beside: Sequence[Result]) -> Ru
         listings=shown,
         footnote=footnote(result, shown),
         confidence=confidence(run.delta),
+        baseline=baseline_note(result),
     )
 
 

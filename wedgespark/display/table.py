@@ -5,10 +5,11 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Sequence
 
-from wedgespark.display.listings import Listing, footnote, headline, listings, plan_facts
+from wedgespark.display.changes import comparison_facts, comparison_footnote, comparison_listings
+from wedgespark.display.listings import Listing, baseline_note, footnote, headline, listings, plan_facts
 from wedgespark.display.provenance import facts
 from wedgespark.display.text import shortened_apart, visible, width
-from wedgespark.results import Answer, Plan, Result
+from wedgespark.results import Answer, Comparison, Plan, Result
 
 WIDTH = 100
 GUTTER = "  "
@@ -23,11 +24,23 @@ def render(result: Answer, *, with_warnings: bool = True) -> str:
     """The table for people, without a final newline."""
     if isinstance(result, Plan):
         return _labelled(plan_facts(result))
-    assert isinstance(result, Result)
-    shown = [headline(result), *listings(result, MOST_ROWS)]
-    blocks = [_labelled(facts(result)), *map(_grid, shown), textwrap.fill(footnote(result, shown), WIDTH)]
+    blocks: list[str] = []
+    if isinstance(result, Result):
+        shown = [headline(result), *listings(result, MOST_ROWS)]
+        blocks += [_labelled(facts(result)), grid(shown[0]), textwrap.fill(baseline_note(result), WIDTH)]
+        blocks += [*map(grid, shown[1:]), textwrap.fill(footnote(result, shown), WIDTH)]
+        comparison, warnings = result.comparison, result.run.warnings
+    else:
+        assert isinstance(result, Comparison)
+        comparison, warnings = result, result.warnings
+    if comparison is not None:
+        blocks += [
+            _labelled(comparison_facts(comparison)),
+            *map(grid, comparison_listings(comparison, MOST_ROWS)),
+        ]
+        blocks.append(textwrap.fill(comparison_footnote(comparison), WIDTH))
     if with_warnings:
-        blocks.append(_labelled([("Warning", visible(each)) for each in result.run.warnings]))
+        blocks.append(_labelled([("Warning", visible(each)) for each in warnings]))
     return "\n\n".join(filter(None, blocks))
 
 
@@ -38,7 +51,7 @@ def _labelled(lines: Sequence[tuple[str, str]]) -> str:
     return "\n".join(label.ljust(LABEL_WIDTH) + newline.join(wrapper.wrap(text)) for label, text in lines)
 
 
-def _grid(listing: Listing) -> str:
+def grid(listing: Listing) -> str:
     widths = [max(map(width, column)) for column in zip(listing.header, *listing.rows, strict=True)]
     # Text gives way until the row fits. A measure is never cut.
     while sum(widths) + len(GUTTER) * (len(widths) - 1) > WIDTH:

@@ -47,6 +47,11 @@ class Claim:
     def is_held(self) -> bool:
         return self._file.exists()
 
+    def covers(self, location: Location) -> bool:
+        """Whether that is the claimed folder or a file in it, by whatever name or link."""
+        folder = location if location.is_dir() else location.parents[0]
+        return (folder / self._file.name).exists()
+
     def confirm(self) -> None:
         if not self.is_held():
             raise InputError(

@@ -29,7 +29,7 @@ class SizeOptions(ConfidenceOptions):
 
     def conflicts(self) -> list[str]:
         both = self.epsilon is not None and self.samples is not None
-        return ["Give `epsilon=` or `samples=`, not both: each fixes the other."] if both else []
+        return super().conflicts() + ["Give `epsilon=` or `samples=`, not both: each fixes the other."] * both
 
     def accuracy(self) -> tuple[int, float]:
         """The number of samples and the error they allow, whichever was given."""

@@ -1,7 +1,7 @@
 """The options of each command that reads a graph."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from wedgespark.limits import MAX_TRIANGLES
 from wedgespark.options.accuracy import (
@@ -13,6 +13,7 @@ from wedgespark.options.accuracy import (
     SampleOptions,
     StageOptions,
 )
+from wedgespark.options.checks import WatchOptions
 from wedgespark.options.declaring import Options, option
 from wedgespark.options.inputs import IdColumns, InputOptions, ReadOptions, StrictOptions, VertexOptions
 from wedgespark.options.parsers import (
@@ -25,9 +26,11 @@ from wedgespark.options.parsers import (
     switch,
     text,
 )
+from wedgespark.results import Clustering
 from wedgespark.statistics.sizes import excess_samples, samples_for
 
 TABLES = ("per_vertex", "per_edge", "list_triangles")
+CLUSTERING = tuple(each.name for each in fields(Clustering))
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,7 @@ class OpenOptions(BuildOptions, InputOptions):
 
 
 @dataclass(frozen=True)
-class GraphOptions(ConfidenceOptions, BuildOptions):
+class GraphOptions(ConfidenceOptions, WatchOptions, BuildOptions):
     """Options of every command that reads a graph."""
 
     seed: int = option(0, integer(-(2**63), 2**63 - 1), "N", "the same seed gives the same numbers")
@@ -77,6 +80,9 @@ class EstimateOptions(StageOptions, BinOptions, PlanOptions, SampleOptions, Grap
         "E",
         f"the largest error of a coefficient in each bin, group and window (default: {BIN_EPSILON})",
     )
+
+    def measures(self) -> list[str]:
+        return [*CLUSTERING, "baseline.ratio", *["same_group_share"] * bool(self.by)]
 
     def conflicts(self) -> list[str]:
         return [
@@ -100,10 +106,13 @@ class ExactOptions(BinOptions, GraphOptions, VertexOptions):
     list_triangles: bool = option(False, switch, "", "also list every triangle")
     max_triangles: int = option(10**9, integer(0, 2**63 - 1), "N", "refuse to list more triangles than this")
 
+    def measures(self) -> list[str]:
+        return [*CLUSTERING, "baseline.ratio"]
+
     def conflicts(self) -> list[str]:
         # Without `output=` a table is a lazy DataFrame, which would outlive the scratch files.
         lazy = [fault for name in TABLES for fault in self.needs(name, ["output"]) if self.scratch]
-        return [*lazy, *self.needs("vertex_id", ["vertices"])]
+        return [*super().conflicts(), *lazy, *self.needs("vertex_id", ["vertices"])]
 
 
 @dataclass(frozen=True)
@@ -126,6 +135,9 @@ class AttachOptions(Options):
 class DoulionOptions(GraphOptions):
     keep: float = option(0.1, real(1e-6, 1, closed=True), "P", "the probability that an edge is kept")
 
+    def measures(self) -> list[str]:
+        return [*CLUSTERING]
+
 
 @dataclass(frozen=True)
 class TrianglesOptions(BudgetOptions, GraphOptions):
@@ -134,10 +146,14 @@ class TrianglesOptions(BudgetOptions, GraphOptions):
         10.0, real(0, math.inf), "R", "report the share whose largest degree is at least R times the smallest"
     )
 
+    def measures(self) -> list[str]:
+        return ["global_clustering", "triangles", "degree_ratio_share"]
+
 
 @dataclass(frozen=True)
 class DirectedOptions(StageOptions, SampleOptions, GraphOptions):
-    pass
+    def measures(self) -> list[str]:
+        return ["reciprocity", "arcs"]
 
 
 @dataclass(frozen=True)
@@ -145,3 +161,6 @@ class MotifsOptions(BudgetOptions, GraphOptions):
     relative_error: float | None = option(
         None, real(0, 1), "R", f"4-cycles and cliques to within this share (default: {MOTIF_RELATIVE_ERROR})"
     )
+
+    def measures(self) -> list[str]:
+        return ["four_cycles", "path_closure"]

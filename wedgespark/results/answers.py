@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
-from wedgespark.results.document import from_document, to_document, values
+from wedgespark.results.base import Answer
+from wedgespark.results.comparison import Comparison
+from wedgespark.results.document import from_document, values
 from wedgespark.results.parts import (
+    Baseline,
     Checkpoint,
     Clustering,
     DegreeBin,
@@ -30,37 +33,6 @@ if TYPE_CHECKING:
     from pyspark.sql import DataFrame
 
 
-class Answer:
-    """What a command returns: JSON for programs, and a table for people."""
-
-    as_text: ClassVar[Callable[[Answer], str]]
-    as_html: ClassVar[Callable[[Answer], str]]
-    _attach: ClassVar[Callable[[Answer, DataFrame, Mapping[str, Any]], DataFrame]]
-    """Their code reads results, so it cannot be imported here. The package's `__init__` hands it in."""
-
-    def to_dict(self) -> dict[str, Any]:
-        """Converts the result to the types of JSON.
-
-        Returns:
-            The document that the command line prints as JSON.
-
-        Example:
-            >>> import wedgespark
-            >>> wedgespark.plan(samples=100).to_dict()["samples"]
-            100
-        """
-        return to_document(self)
-
-    def __str__(self) -> str:
-        return self.as_text()
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
-
-    def _repr_html_(self) -> str:
-        return self.as_html()
-
-
 @dataclass(frozen=True, kw_only=True)
 class Result(Answer):
     """What every command that reads a graph reports."""
@@ -68,6 +40,7 @@ class Result(Answer):
     graph: GraphCounts
     degree_distribution: tuple[DegreeCount, ...]
     run: Run
+    comparison: Comparison | MaybeNone = None
 
     @staticmethod
     def from_dict(document: Mapping[str, Any]) -> AnyResult:
@@ -153,6 +126,7 @@ class Result(Answer):
 class ClusteringResult(Result, Clustering):
     """The result of `estimate`, `exact` and `doulion`. A part that was not asked for is `None`."""
 
+    baseline: Baseline | MaybeNone = None
     degree_bins: tuple[DegreeBin, ...] | MaybeNone = None
     convergence: tuple[Checkpoint, ...] | MaybeNone = None
     groups: tuple[Group, ...] | MaybeNone = None

@@ -16,7 +16,7 @@ SCHEMA_VERSION = 1
 SCALARS = (NoneType, bool, int, float, str)
 
 # Inheritance fixes the order of a dataclass's fields, and a reader wants another.
-PLACE = {"start": -3, "end": -2, "graph": -1, "degree_distribution": 1, "run": 2}
+PLACE = {"start": -3, "end": -2, "graph": -1, "degree_distribution": 1, "comparison": 2, "run": 3}
 
 
 @cache

@@ -137,6 +137,22 @@ class DegreeBin:
     triangles: Measure
     sampler: str | MaybeNone = None
     """Which sampler gave its measures: `uniform` or `low-hinge`."""
+    baseline_clustering: float | MaybeNone = None
+    """Its clustering in the random graph of `Baseline`."""
+    baseline_ratio: Measure | MaybeNone = None
+    """`clustering` over that."""
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """What a model expects of a random graph with the same degrees, and `ratio`, our triangles over those.
+
+    The confidence interval of `ratio` covers the sampling error, and not the model's.
+    """
+
+    triangles: float
+    global_clustering: float | MaybeNone
+    ratio: Measure
 
 
 @dataclass(frozen=True)

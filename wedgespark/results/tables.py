@@ -51,11 +51,12 @@ def _keyed_table(key: str, rows: Mapping[str, Any], kind: type) -> pa.Table:
 def _columns(rows: Sequence[Any], kind: type, prefix: str = "") -> Iterator[tuple[str, pa.Array]]:
     """Columns follow the declared types, so a table with no rows or only nulls keeps its schema."""
     for name, hint in parts(kind).items():
-        cells = [getattr(row, name) for row in rows]
+        cells = [None if row is None else getattr(row, name) for row in rows]
+        hint = Measure if Measure in get_args(hint) else hint
         if isinstance(hint, type) and is_dataclass(hint):
             yield from _columns(cells, hint, f"{name}_" if hint is Measure else "")
         elif get_origin(hint) is tuple:
-            corners = _array([corner for row in cells for corner in row], get_args(hint)[0])
+            corners = _array([corner for row in cells for corner in row or ()], get_args(hint)[0])
             yield name, pa.ListArray.from_arrays(pa.array(range(0, len(corners) + 1, 3), pa.int32()), corners)
         else:
             yield prefix + name, _array(cells, hint)

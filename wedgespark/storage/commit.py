@@ -63,6 +63,10 @@ class ResultFolder:
                 raise FileNotFoundError(None, f"its file {lost[0]} is missing")
         return {name: found[name] for name in manifest.files if name in found}
 
+    def is_unfinished(self) -> bool:
+        """Whether it holds no more than a run leaves that has not come to store its result."""
+        return not self.own_files() and not self.foreign()
+
     def own_files(self) -> set[str]:
         own: set[str] = set()
         if placed := Manifest.read(self.location / MARKER):

@@ -139,9 +139,9 @@ def load(folder: str | os.PathLike[str], spark: SparkSession | None = None) -> A
     return result
 
 
-def load_numbers(folder: str | os.PathLike[str]) -> Result:
+def read_numbers(location: Location) -> Result:
     """`load` without the tables, which cost a Spark job each."""
-    return _read(find(os.fspath(folder), None)[0])[0]
+    return _read(location)[0]
 
 
 def find(folder: str, spark: SparkSession | None) -> tuple[Location, SparkSession | None]:

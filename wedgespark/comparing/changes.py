@@ -1,0 +1,77 @@
+"""The change of one measure. Its intervals hold whenever both runs' intervals do, even with one seed."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from wedgespark.comparing.measures import Key
+from wedgespark.options.checks import Limit
+from wedgespark.results import Change, Measure
+
+PASSED, FAILED, UNDECIDED = "passed", "failed", "undecided"
+
+ROUNDING = Fraction(1, 10**12)
+"""The share by which two exact means of one graph may differ, if their sums were taken in another order."""
+
+
+class Side(NamedTuple):
+    """One run's measure."""
+
+    measure: Measure
+    delta: float
+
+    @property
+    def risk(self) -> float:
+        """The probability that its interval misses."""
+        return 0 if self.measure.exact or self.bounds is None else self.delta
+
+    @property
+    def bounds(self) -> tuple[Fraction, Fraction] | None:
+        low, high = self.measure.low, self.measure.high
+        return None if low is None or high is None else (Fraction(low), Fraction(high))
+
+
+def change_of(name: str, key: Key, old: Side, new: Side) -> Change:
+    before, after = old.measure, new.measure
+
+    def measure(*values: Fraction | None) -> Measure:
+        estimate, low, high = (
+            None if each is None else int(each) if each.denominator == 1 else float(each) for each in values
+        )
+        return Measure(estimate, low, high, before.samples + after.samples, before.exact and after.exact)
+
+    change = relative = measure(None, None, None)
+    if before.estimate is not None and after.estimate is not None:
+        # The old and the new value that give the estimate, the lower bound and the upper bound.
+        pairs = [(Fraction(before.estimate), Fraction(after.estimate)), None, None]
+        if old.bounds and new.bounds:
+            pairs[1:] = zip(reversed(old.bounds), new.bounds, strict=True)
+        change = measure(*(None if pair is None else pair[1] - pair[0] for pair in pairs))
+        relative = measure(
+            *((pair[1] - pair[0]) / abs(pair[0]) if pair and pair[0] else None for pair in pairs)
+        )
+    return Change(name, key, before.estimate, after.estimate, change, relative, min(1, old.risk + new.risk))
+
+
+def verdict(old: Side, new: Side, limit: Limit) -> str:
+    """`FAILED` if every pair of values in the two intervals is past the limit, and `PASSED` if none is."""
+    if old.bounds is None or new.bounds is None:
+        is_still_nothing = all(each.measure.exact and each.bounds is None for each in (old, new))
+        return PASSED if is_still_nothing else UNDECIDED
+    are_counts = all(isinstance(each.measure.estimate, int) for each in (old, new))
+    slack = 0 if are_counts else ROUNDING * max(map(abs, (*old.bounds, *new.bounds)))
+    # For each bound of the old value, the lowest and the highest new value that the limit allows.
+    floors, ceilings = ([each + sign * (limit.at(each) + slack) for each in old.bounds] for sign in (-1, 1))
+    if new.bounds[0] > max(ceilings) or new.bounds[1] < min(floors):
+        return FAILED
+    return PASSED if max(floors) <= new.bounds[0] and new.bounds[1] <= min(ceilings) else UNDECIDED
+
+
+def exceeds_noise(change: Change) -> bool:
+    """Whether its interval leaves out zero."""
+    low, high = change.change.low, change.change.high
+    if low is None or high is None:
+        return False
+    slack = 0 if isinstance(change.old, int) and isinstance(change.new, int) else ROUNDING * abs(change.old)
+    return bool(low > slack or high < -slack)

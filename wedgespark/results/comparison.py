@@ -1,0 +1,64 @@
+"""How two results differ. Field names are the JSON keys."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from wedgespark.results.base import Answer
+from wedgespark.results.parts import MaybeNone, Measure
+
+
+@dataclass(frozen=True)
+class Change:
+    """One count or measure of two results. `key` is its bin, group, window or type, if it has one.
+
+    `relative_change` is a share of `old`. A bound is `None` where the old value may be zero. `delta` is the
+    probability that the two confidence intervals miss.
+    """
+
+    measure: str
+    key: str | int | bool | None
+    old: float | MaybeNone
+    new: float | MaybeNone
+    change: Measure
+    relative_change: Measure
+    delta: float
+
+
+@dataclass(frozen=True)
+class Check:
+    """A limit on a change, and its `status`: `passed`, `failed` or `undecided`.
+
+    `delta` is the probability that it fails wrongly. `advice` says what would settle it, if it is undecided.
+    """
+
+    measure: str
+    limit: str | float
+    status: str
+    delta: float
+    advice: str | MaybeNone
+
+
+@dataclass(frozen=True)
+class ComparedRun:
+    """Where a compared result is stored, if anywhere, and when its run started."""
+
+    result: str | MaybeNone
+    started: str
+
+
+@dataclass(frozen=True)
+class Comparison(Answer):
+    """The result of `compare`. `old` is `None` where a pattern matched no earlier result.
+
+    `passed` is false if any check failed. `delta` is the probability of that, if no true change passes its
+    limit.
+    """
+
+    old: ComparedRun | MaybeNone
+    new: ComparedRun
+    passed: bool
+    delta: float
+    checks: tuple[Check, ...]
+    changes: tuple[Change, ...]
+    warnings: tuple[str, ...]
