@@ -37,6 +37,9 @@ GROWTH_FLOOR = 1 << 30
 MAX_ISOLATED = 100_000_000
 """Vertices that a size line may declare beyond those that its rows could name."""
 
+MAX_WEIGHT = 1e250
+"""Sums of such weights stay finite, over any number of rows and triangles."""
+
 MAX_DRIVER_ROWS = 1 << 21
 MAX_DRIVER_ID_BYTES = 64 << 20
 """A graph with more rows, or whose string ids take more bytes, is not refused. It goes to Spark's tasks."""

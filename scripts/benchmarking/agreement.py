@@ -16,7 +16,7 @@ from benchmarking.datasets import DATASETS
 from wedgespark.results import Clustering
 
 COUNTS = ("vertices", "edges", "wedges", "max_degree")
-MEASURES = tuple(each.name for each in fields(Clustering))
+MEASURES = (*(each.name for each in fields(Clustering)), "barrat_clustering")
 
 
 @dataclass(frozen=True)

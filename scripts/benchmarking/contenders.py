@@ -105,6 +105,8 @@ PROGRAMS: dict[str, Program] = {
     "exact": wedgespark("exact"),
     "exact-numpy": without_numba(wedgespark("exact")),
     "per-vertex": wedgespark("exact", "--per-vertex", "--output", "result"),
+    "weighted": wedgespark("exact", "--per-vertex", "--weight", "amount", "--output", "result"),
+    "fagiolo": wedgespark("exact", "--per-vertex", "--directed", "--output", "result"),
     "per-edge": wedgespark("exact", "--per-vertex", "--per-edge", "--output", "result"),
     "list": wedgespark("exact", "--list-triangles", "--output", "result"),
     "motifs": wedgespark("motifs"),
@@ -128,6 +130,7 @@ PROGRAMS: dict[str, Program] = {
     "graphx": graphx,
     "networkit": peer("networkit_peer.py"),
     "networkit-exact": peer("networkit_peer.py", "exact"),
+    "igraph": peer("igraph_peer.py"),
     "graphblas": peer("graphblas_peer.py"),
 }
 

@@ -111,6 +111,12 @@ def with_times(build: Build) -> None:
     build.write(build.rmat(20).withColumn("time", F.timestamp_seconds(seconds)))
 
 
+def weighted(scale: int) -> Dataset:
+    """Amounts from 0.01 to 1,000. They follow the pair, so its repeats add up to a multiple."""
+    columns = "*", "(pmod(xxhash64(src, dst), 100000) + 1) / 100 AS amount"
+    return Dataset(f"rmat{scale}", lambda build: build.write(build.rmat(scale).selectExpr(*columns)))
+
+
 def with_groups(build: Build) -> None:
     edges = build.rmat(20)
     ids = edges.select(F.explode(F.array("src", "dst")).alias("id")).distinct()
@@ -201,6 +207,7 @@ def kronecker(build: Build, halvings: int = 0) -> None:
 
 DATASETS = {
     **{f"rmat{scale}": plain(scale) for scale in (17, 18, 20, 22, 24)},
+    **{f"weighted{scale}": weighted(scale) for scale in (20, 22)},
     "wide22": Dataset("rmat22", wide_ids),
     "strings22": Dataset("rmat22", string_ids),
     "onefile22": Dataset("rmat22", one_file),

@@ -33,6 +33,14 @@ def cliques(spark):
     return pairs.where("src < dst").repartition(2, "src").mapInArrow(in_any_order, pairs.schema)
 
 
+def executors():
+    found = []
+    for each in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            found += [each] * ("org.apache.spark.executor.CoarseGrainedExecutorBackend" in each.cmdline())
+    return found
+
+
 def lost_executor(spark):
     """It dies on the fifth of six blocks, and takes its part of the shuffle that they are built from."""
     grid.BLOCK_ROWS, build, calls = 5_000, loading.build_block, os.path.abspath("calls")
@@ -65,15 +73,28 @@ def replaced_and_lost(spark):
     def progress(step):
         if step.startswith("Enumerating"):
             save([(at, (at + 1) % 10) for at in range(10)])
-            for each in psutil.Process().children(recursive=True):
-                with suppress(psutil.Error):
-                    if "org.apache.spark.executor.CoarseGrainedExecutorBackend" in each.cmdline():
-                        each.kill()
+            for each in executors():
+                each.kill()
 
     save(list(combinations(range(5), 2)))
     return wedgespark.exact(
         "viewfs://lake/data/edges.parquet", spark=spark, progress=progress, engine="packed"
     ).to_dict()
+
+
+def weighted_cliques(spark):
+    return cliques(spark).selectExpr("*", "(src * dst % 7 - 2) / 10 AS amount")
+
+
+def lost_under_weights(spark):
+    """An executor dies between the build and the count, with its blocks and their weights."""
+
+    def progress(step):
+        if step.startswith("Enumerating"):
+            executors()[0].kill()
+
+    options = {"src": "src", "dst": "dst", "weight": "amount", "directed": True, "engine": "packed"}
+    return wedgespark.exact(weighted_cliques(spark), progress=progress, **options).to_dict()
 
 
 def executors_numpy(spark):

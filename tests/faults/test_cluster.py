@@ -12,6 +12,7 @@ import pytest
 import wedgespark
 from tests.deployment.test_spark_submit import spark_home_in
 from tests.faults import on_a_cluster
+from tests.weighted_truth import columns_of_rows
 from wedgespark.spark.shipping import map_batches
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")]
@@ -28,7 +29,7 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def outcomes(folder):
+def outcomes(folder, pytestconfig):
     python = folder / "python-of-the-executors"
     if OLD_NUMPY:
         old = [f"numpy=={OLD_NUMPY}.*", "pyarrow==18.*"]
@@ -41,7 +42,8 @@ def outcomes(folder):
         "SPARK_LOCAL_IP": "127.0.0.1",
         "JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1",
     }
-    command = [sys.executable, Path(on_a_cluster.__file__), *FAULTS.split()]
+    faults = ["lost_under_weights"] * pytestconfig.getoption("--all") + FAULTS.split()
+    command = [sys.executable, Path(on_a_cluster.__file__), *faults]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=900)
     assert done.returncode == 0, done.stderr[-3000:]
     return json.loads((folder / "outcomes.json").read_text())
@@ -56,6 +58,17 @@ def test_a_lost_executor_under_the_callers_shuffle_changes_no_number_and_no_sett
     undisturbed = wedgespark.estimate(on_a_cluster.cliques(spark), samples=500).to_dict()
     assert outcome["result"] | {"run": None} == undisturbed | {"run": None}
     assert undisturbed["triangles"]["estimate"] == on_a_cluster.CLIQUES * comb(on_a_cluster.SIZE, 3)
+
+
+@pytest.mark.thorough
+def test_a_lost_executor_changes_no_weighted_or_signed_measure(outcomes, spark):
+    assert isinstance(outcomes["lost_under_weights"], dict), outcomes
+    columns = columns_of_rows(on_a_cluster.weighted_cliques(spark).collect(), directed=True)
+    for name, values in columns.items():
+        if name != "strength":
+            divisor = 3 if name.endswith("_triangles") else len(values)
+            expected = pytest.approx(sum(values.values()) / divisor, abs=1e-9)
+            assert outcomes["lost_under_weights"][name]["estimate"] == expected
 
 
 def test_a_remote_file_that_is_replaced_before_a_loss_is_refused(outcomes):

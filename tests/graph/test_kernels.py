@@ -94,7 +94,7 @@ def enumerated(edges, stripes, load, kernel):
             held.blocks[cell] = arcs
     by_vertex, by_edge, firsts, listed = Counter(), Counter(), 0, []
     for triple in tasks.values():
-        for cell, supports in counting.count_supports(triple, kernel, with_outer=True).items():
+        for cell, supports in counting.count_supports(triple, kernel, with_outer=True)[0].items():
             block = triple.blocks[cell]
             corners = counting.count_corners(block, supports, np.array([2, 4]))
             by_vertex.update(

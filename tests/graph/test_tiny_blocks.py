@@ -1,6 +1,7 @@
 """The whole packed engine on many tiny blocks, with no Spark: its messages stay in memory."""
 
 from contextlib import ExitStack, contextmanager
+from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -11,10 +12,11 @@ from hypothesis import strategies as st
 
 from tests import truth
 from tests.plain_graph import PlainGraph
+from tests.weighted_truth import WEIGHTS, random_rows, summed
 from wedgespark.enumeration.corners import add_up
 from wedgespark.enumeration.exact import EVERY_EDGE
 from wedgespark.graph.histogram import IN, MUTUAL, OUT, View
-from wedgespark.graph.interface import GraphSpec, RowCounts, Wanted, Windows
+from wedgespark.graph.interface import EdgeValues, GraphSpec, RowCounts, VertexSums, Wanted, Windows
 from wedgespark.graph.packed.engine import PackedGraph
 from wedgespark.graph.packed.on_driver import DriverMessages, DriverTransport
 from wedgespark.graph.packed.stored import Stored
@@ -24,6 +26,8 @@ from wedgespark.reading.feeds import Source
 from wedgespark.sampling.population import Population
 from wedgespark.sampling.sampler import Sampler
 from wedgespark.sampling.shapes import Path, Star, Wedge
+
+ID_KINDS = [int, "é{}".format, lambda vertex: (vertex - 9) << 58]
 
 
 @st.composite
@@ -48,8 +52,8 @@ sizes = st.fixed_dictionaries(
 
 
 @contextmanager
-def built(rows, sizes, **spec):
-    table = pa.table([*map(list, zip(*rows, strict=True))], ["src", "dst", "time"][: len(rows[0])])
+def built(rows, sizes, third="time", **spec):
+    table = pa.table([*map(list, zip(*rows, strict=True))], ["src", "dst", third][: len(rows[0])])
     are_strings = isinstance(rows[0][0], str)
     per_second = 10**6 if "time" in table.schema.names else None
 
@@ -154,6 +158,45 @@ def test_every_triangle_is_found_once(edges, sizes, name):
         (u, v, common, degree[u] + degree[v]) for u, v, common, _ in truth.tables_of(expected)[1]
     ]
     assert sorted(tuple(sorted(row)) for row in listed) == truth.tables_of(expected)[2]
+
+
+def true_sums(rows, directed, wanted):
+    """By their definitions, for each vertex."""
+    plain, arcs = summed(rows, nx.Graph), summed(rows, nx.DiGraph)
+    for u, v, values in plain.edges(data=True):
+        own = [arcs[a][b]["weight"] for a, b in ((u, v), (v, u)) if arcs.has_edge(a, b)]
+        weight = values["weight"]
+        root = np.cbrt(own if directed else weight).sum()
+        values.update(arcs=len(own), root=root, sign=np.sign(weight), nonzero=int(weight != 0))
+    sums = {}
+    for u, near in plain.adjacency():
+        sides = [(near[v], near[w], plain[v][w]) for v, w in combinations(near, 2) if w in plain[v]]
+        sums[u] = [
+            *(sum(edge[value] for edge in near.values()) for value in wanted.of_edges),
+            *(sum(a[value] * b[value] * c[value] for a, b, c in sides) for value in wanted.products),
+            *(sum(a[value] + b[value] for a, b, _ in sides) for value in wanted.sides),
+        ]
+    weights = [weight for *_, weight in (arcs if directed else plain).edges(data="weight")] or [0]
+    return sums, (min(weights), max(weights))
+
+
+@pytest.mark.parametrize("kernel", ["numpy", pytest.param("numba", marks=pytest.mark.slow)])
+@settings(max_examples=30)
+@given(st.integers(0, 999), st.sampled_from(WEIGHTS), st.sampled_from(ID_KINDS), st.booleans(), sizes)
+def test_values_add_up_at_each_vertex(kernel, seed, weights, name, directed, sizes):
+    rows, arcs = random_rows(seed, weights, name), ("arcs",) * directed
+    wanted = VertexSums((*arcs, "weight"), (*arcs, "root", "sign", "nonzero"), ("weight",))
+    sizes = sizes | {"packed.triples.schedule.COMPILED_WEDGES": 0 if kernel == "numba" else 10**9}
+    with (
+        built(rows, sizes, "weight", values=EdgeValues(directed, True)) as (graph, workspace),
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        patch.setattr(DriverMessages, "to_frame", rows_in_place_of_a_frame)
+        found = graph.enumerate(workspace, Wanted([EVERY_EDGE], np.array([2]), True, sums=wanted))
+        vertices, weight_range = found.vertices(), graph.weight_range()
+    sums, true_range = true_sums(rows, directed, wanted)
+    assert {row[0]: list(row[3:]) for row in vertices} == {v: pytest.approx(sums[v], abs=1e-9) for v in sums}
+    assert (weight_range, found.kernels) == (pytest.approx(true_range), (kernel,))
 
 
 @given(edge_lists())

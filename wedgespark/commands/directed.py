@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from wedgespark.commands import shortfalls
 from wedgespark.commands.query import Query
-from wedgespark.errors import InputError
 from wedgespark.measures.directed import DirectedProfile, arc_count, reciprocity
 from wedgespark.measures.rounds import Rounds
 from wedgespark.measures.stages import Goal
@@ -14,11 +13,6 @@ from wedgespark.results import DirectedResult
 
 def run_directed(query: Query, chosen: DirectedOptions) -> DirectedResult:
     samples, epsilon = chosen.accuracy()
-    if query.table.partly_symmetric:
-        raise InputError(
-            "Some inputs declare themselves symmetric and some do not, so their arcs cannot be mixed. "
-            "List both directions of each mutual pair in a general file."
-        )
     classes = query.build(directed=True).histogram
     goal = Goal(chosen.delta, epsilon, chosen.bin_goal(has_fixed_size=chosen.samples is not None))
     rounds = Rounds(query.sampler(), chosen.budget, insists=chosen.bin_relative_error is not None)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from wedgespark.commands.query import Query
+from wedgespark.enumeration.coefficients import coefficients
 from wedgespark.enumeration.corners import add_up, top_level
 from wedgespark.enumeration.exact import (
     EVERY_EDGE,
@@ -21,7 +22,7 @@ from wedgespark.enumeration.exact import (
 )
 from wedgespark.errors import InputError, WedgesparkWarning
 from wedgespark.files.locating import locate
-from wedgespark.graph.interface import Wanted
+from wedgespark.graph.interface import SPARK, EdgeValues, Wanted
 from wedgespark.graph.labels import check_match
 from wedgespark.measures.baseline import RandomGraph
 from wedgespark.measures.degree_bins import make_bins
@@ -50,9 +51,13 @@ def run_exact(query: Query, chosen: ExactOptions) -> ClusteringResult:
         _check_room(rough.low or 0, f"{'' if rough.exact else 'about '}{rough.estimate:,.0f}", chosen)
 
     starts = np.array([each.low for each in bins], np.int64)
-    wanted = Wanted([EVERY_EDGE], starts, chosen.per_vertex, chosen.per_edge, chosen.list_triangles)
     with query.workspace.step("Enumerating the triangles"):
-        started = time.perf_counter()
+        started, more = (
+            time.perf_counter(),
+            coefficients(graph, EdgeValues(chosen.directed, chosen.weight is not None)),
+        )
+        per_vertex = chosen.per_vertex or bool(more.columns)
+        wanted = Wanted([EVERY_EDGE], starts, per_vertex, chosen.per_edge, chosen.list_triangles, more.sums)
         found = graph.enumerate(query.workspace, wanted)
     if "numpy" in found.kernels and time.perf_counter() - started > LONG_SECONDS:
         query.workspace.warn(
@@ -66,11 +71,20 @@ def run_exact(query: Query, chosen: ExactOptions) -> ClusteringResult:
         _check_room(count, f"{count:,}", chosen)
 
     makers = {
-        "vertices": chosen.per_vertex and vertex_table,
+        "vertices": chosen.per_vertex and partial(vertex_table, more=more.columns),
         "edges": chosen.per_edge and edge_table,
         "triangle_list": chosen.list_triangles and triangle_table,
     }
     tables: dict[str, Any] = {name: query.lasting(make(found)) for name, make in makers.items() if make}
+    means: dict[str, Any] = {}
+    if more.columns:
+        if chosen.per_vertex and chosen.output is not None and graph.transport == SPARK:
+            # Or the means and the stored table would each add up the vertices' sums.
+            tables["vertices"] = query.workspace.keep(tables["vertices"])
+        with query.workspace.step("Averaging over the vertices"):
+            means = more.of_whole_graph(
+                tables["vertices"] if chosen.per_vertex else vertex_table(found, more.columns)
+            )
     if tables and query.table.changes_callers_ids:
         query.workspace.warn(
             f"The tables hold the ids as {'strings' if query.table.string_ids else 'integers'}, in another "
@@ -82,6 +96,7 @@ def run_exact(query: Query, chosen: ExactOptions) -> ClusteringResult:
     result = query.finish(
         ClusteringResult,
         **vars(measures),
+        **means,
         **tables,
         baseline=random.of_whole_graph(measures.triangles),
         degree_bins=tuple(map(random.with_bin, exact_bins(corners, bins))),

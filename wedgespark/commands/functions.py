@@ -138,6 +138,8 @@ def exact(
     per_edge: bool | None = False,
     list_triangles: bool | None = False,
     max_triangles: int | None = 10**9,
+    directed: bool | None = False,
+    weight: str | int | None = None,
     bins: str | Sequence[int] | None = "log2",
     vertices: Table | None = None,
     vertex_id: IdColumns | None = None,
@@ -178,6 +180,11 @@ def exact(
         per_edge: Whether to add the DataFrame `edges`: `src`, `dst`, `triangles`, `jaccard`.
         list_triangles: Whether to add the DataFrame `triangle_list`: `a`, `b`, `c`.
         max_triangles: A longer list of triangles than this is refused.
+        directed: Whether each row is an arc. That adds Fagiolo's `directed_clustering` to `vertices`, and its
+            mean to the result.
+        weight: The column or attribute with the edges' weights. Repeated rows add up. That adds `strength`,
+            Onnela's `weighted_clustering` and `barrat_clustering`. With negative weights,
+            `balanced_triangles` and `unbalanced_triangles` take the place of the last.
         bins: The degree bins: `log2`, `degree` for one bin per degree, or a list of upper bounds.
         vertices: A table with a row for each vertex, of any kind that `edges` may be.
         vertex_id: Its id column. By default that is `id`, or else the first.

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from wedgespark.errors import InputError, Warnings, WedgesparkWarning
 from wedgespark.graph.build import build_graph
 from wedgespark.graph.histogram import View
-from wedgespark.graph.interface import BROKEN_PROMISE, SPARK, Graph, GraphSpec, Windows
+from wedgespark.graph.interface import BROKEN_PROMISE, SPARK, EdgeValues, Graph, GraphSpec, Windows
 from wedgespark.graph.labels import Labels, label_vertices
 from wedgespark.graph.timeline import Timeline, cut_into_windows
 from wedgespark.measures.counts import graph_counts
@@ -35,7 +35,7 @@ class GraphCache:
         self._lock = RLock()
 
     def table(self, reading: InputOptions, options: GraphOptions, warn: Warn) -> EdgeTable:
-        """The edges, without a vertex table or times that the command has no use for."""
+        """The edges, without a vertex table, times or weights that the command has no use for."""
         in_tasks, on_driver = options.engine != "sql", options.engine == "auto"
         table = self._once(
             (reading, in_tasks),
@@ -57,6 +57,8 @@ class GraphCache:
             )
         if getattr(options, "window", None) is None:
             detected = [{key: each[key] for key in each if not key.startswith("time")} for each in detected]
+        if getattr(options, "weight", None) is None:
+            detected = [{key: each[key] for key in each if key != "weight"} for each in detected]
         return replace(table, detected=tuple(detected))
 
     def labels(self, reading: InputOptions, options: GraphOptions, warn: Warn) -> Labels:
@@ -87,14 +89,23 @@ class GraphCache:
         table = self.table(reading, options, warn)
         labels, timeline = self.labels(reading, options, warn), self.timeline(reading, options, warn)
 
+        values = EdgeValues(getattr(options, "directed", False), getattr(options, "weight", None) is not None)
+        if table.partly_symmetric and (directed or values.directed):
+            raise InputError(
+                "Some inputs declare themselves symmetric and some do not, so their arcs cannot be mixed. "
+                "List both directions of each mutual pair in a general file."
+            )
+
         def build() -> Graph:
-            spec = GraphSpec(directed, simple, timeline.windows if timeline else Windows(), labels.frame)
+            spec = GraphSpec(
+                directed, simple, timeline.windows if timeline else Windows(), labels.frame, values
+            )
             graph = build_graph(self.workspace, table, spec, options.engine)
             if simple and graph_counts(graph.histogram.layer(), graph.rows).duplicates:
                 raise InputError(BROKEN_PROMISE)
             return graph
 
-        view = table.attributes is not None, *_windowing(options), directed, simple
+        view = table.attributes is not None, *_windowing(options), directed, simple, values
         with self._lock:
             graph = self._once((reading, options.engine, *view), build, warn)
             if options.engine == "auto" and graph.transport == SPARK:

@@ -50,6 +50,7 @@ def open_graph(
     time_format: str | None = None,
     window: str | None = None,
     cumulative: bool | None = False,
+    weight: str | int | None = None,
     strict: bool | None = False,
     assume_simple: bool | None = False,
     engine: Engine | None = "auto",
@@ -85,6 +86,7 @@ def open_graph(
         time_format: `seconds`, `milliseconds`, or a pattern such as `dd/MM/yyyy`. By default it is detected.
         window: The length of a time window, such as `7d` or `12h`.
         cumulative: Whether each window holds everything up to its end.
+        weight: The column or attribute with the edges' weights, which `exact` uses.
         strict: Whether to raise `InputError` in place of an `InputWarning`.
         assume_simple: Your promise that each edge is listed once, which lets `estimate` skip a shuffle.
         engine: `packed` runs NumPy in Spark's tasks, and `auto` also keeps a small graph on the driver. `sql`
@@ -200,6 +202,8 @@ class OpenGraph:
         per_edge: bool | None = None,
         list_triangles: bool | None = None,
         max_triangles: int | None = None,
+        directed: bool | None = None,
+        weight: str | int | None = None,
         bins: str | Sequence[int] | None = None,
         vertices: Table | None = None,
         vertex_id: IdColumns | None = None,
@@ -227,7 +231,7 @@ class OpenGraph:
 
         Args:
             per_vertex, per_edge, list_triangles, max_triangles, bins: As for `wedgespark.exact`.
-            vertices, vertex_id, delta, seed, output: As for `wedgespark.exact`.
+            directed, weight, vertices, vertex_id, delta, seed, output: As for `wedgespark.exact`.
             compare_to, max_change: As for `wedgespark.exact`.
             src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.

@@ -8,7 +8,7 @@ from typing import Any
 from wedgespark.results import Run
 
 OF_THE_GRAPH = ("where", "split", "null_value", "id_type", "bipartite", "skip_bad_rows", "vertex_id")
-OF_A_PART = ("by", "time", "time_format", "window", "ratio")
+OF_A_PART = ("by", "time", "time_format", "window", "ratio", "weight")
 """These matter only if both runs have them, as otherwise they share no such measure."""
 
 
@@ -19,7 +19,7 @@ def differences(old: Run, new: Run) -> Iterator[str]:
     shared = [name for name in OF_A_PART if _option(old, name) and _option(new, name)]
     changed += [
         name
-        for name in (*shared, *["cumulative"] * ("window" in shared))
+        for name in (*shared, *["cumulative"] * ("window" in shared), *["directed"] * ("weight" in shared))
         if _option(old, name) != _option(new, name)
     ]
     told = [f"`{name}=` was {_shown(old, name)}, and is {_shown(new, name)}" for name in changed]

@@ -16,6 +16,8 @@ TITLES = {
     "local_clustering": "Local clustering (degree 2+)",
     "local_clustering_all_vertices": "Local clustering (all vertices)",
     "same_group_share": "Share of triangles in one group",
+    "barrat_clustering": "Weighted clustering (Barrat)",
+    "weighted_clustering": "Weighted clustering (Onnela)",
     "reciprocity": "Reciprocity",
     "four_cycles": "4-cycles",
     "baseline.ratio": "Triangles over the baseline",

@@ -23,6 +23,7 @@ PHRASES = {
     "value": "groups in column {0}",
     "time": "times in column {0}",
     "time_format": "as {0}",
+    "weight": "weights in column {0}",
     "unread_columns": "without columns {0}",
 }
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
-from pyspark.sql import DataFrame
+from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
 from wedgespark.arrays.hashing import LARGEST_HASH
@@ -28,11 +29,12 @@ def exact_bins(corners: Corners, bins: Sequence[Bin]) -> tuple[DegreeBin, ...]:
     return tuple(map(measured, bins))
 
 
-def vertex_table(found: Enumeration) -> DataFrame:
-    """`id`, `degree`, `triangles`, and `clustering`, which is null below degree 2."""
+def vertex_table(found: Enumeration, more: Mapping[str, Column]) -> DataFrame:
+    """`id`, `degree`, `triangles`, `clustering`, which is null below degree 2, and the columns `more`."""
     degree = F.col("degree")
     clustering = F.when(degree >= 2, F.col("triangles") / (degree * (degree - 1) / 2))
-    return found.vertices().select("id", "degree", "triangles", clustering.alias("clustering"))
+    columns = (column.alias(name) for name, column in {"clustering": clustering, **more}.items())
+    return found.vertices().select("id", "degree", "triangles", *columns)
 
 
 def edge_table(found: Enumeration) -> DataFrame:
@@ -56,6 +58,6 @@ def top_rows(tables: Mapping[str, DataFrame], written: Callable[[Any], int | str
         if name in tables:
             rows = tables[name].orderBy(F.desc("triangles"), *ids).take(TOP_ROWS)
             found[f"top_{name}"] = tuple(
-                kind(*map(written, row[: len(ids)]), *row[len(ids) :]) for row in rows
+                kind(*map(written, row[: len(ids)]), *row[len(ids) : len(fields(kind))]) for row in rows
             )
     return found

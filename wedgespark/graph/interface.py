@@ -16,7 +16,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
@@ -130,6 +130,37 @@ class Windows:
         return lengths - self.first + 1
 
 
+class EdgeValues(NamedTuple):
+    """What the edges of an undirected graph remember of their rows."""
+
+    directed: bool = False
+    weighted: bool = False
+
+
+Value = Literal["arcs", "weight", "root", "sign", "nonzero"]
+"""On an edge: its number of arcs; the sum of its rows' weights; the cube root of that, or if directed the sum
+of both arcs' cube roots; the weight's sign; and whether that is not zero."""
+
+CANCELLED = 1e-13
+"""A sum of weights that is at most this share of their sizes is zero. What is left of 0.1 + 0.2 - 0.3 follows
+the order of the rows, and its sign and its cube root would matter."""
+
+
+class VertexSums(NamedTuple):
+    """Which values to add up at each vertex."""
+
+    of_edges: tuple[Value, ...] = ()
+    products: tuple[Value, ...] = ()
+    """Over its triangles, the product of the three edges' values."""
+    sides: tuple[Value, ...] = ()
+    """Over its triangles, the values of the two edges at the vertex."""
+
+    @property
+    def columns(self) -> list[str]:
+        suffixes = zip(self, ("sum", "product", "sides"), strict=True)
+        return [f"{value}_{suffix}" for values, suffix in suffixes for value in values]
+
+
 @dataclass(frozen=True)
 class GraphSpec:
     """What to build from an edge table."""
@@ -141,6 +172,7 @@ class GraphSpec:
     labels: DataFrame | None = None
     """Columns `id` and `label`: vertices of window 0, with or without edges. The largest label of an id wins,
     and a vertex that is not listed has label 0."""
+    values: EdgeValues = EdgeValues()  # noqa: RUF009
 
 
 class Wanted(NamedTuple):
@@ -151,6 +183,7 @@ class Wanted(NamedTuple):
     vertices: bool = False
     edges: bool = False
     triangles: bool = False
+    sums: VertexSums = VertexSums()
 
 
 class Enumeration(Protocol):
@@ -163,7 +196,7 @@ class Enumeration(Protocol):
     kernels: tuple[str, ...]
 
     def vertices(self) -> DataFrame:
-        """`id`, `degree` and `triangles`, for every vertex."""
+        """`id`, `degree`, `triangles` and the `columns` of the wanted sums, for every vertex."""
 
     def edges(self) -> DataFrame:
         """`u`, `v`, `triangles` and `degrees`, the sum of its endpoints' degrees, for every edge."""
@@ -208,6 +241,9 @@ class Graph(Protocol):
 
     def with_hinges(self) -> Graph:
         """The same stored edges, with the classes of `HINGES` after the others."""
+
+    def weight_range(self) -> tuple[float, float]:
+        """The lowest and the largest weight of an edge, or if directed of an arc. Both are 0 without any."""
 
     def enumerate(self, workspace: Workspace, wanted: Wanted) -> Enumeration:
         """Finds every triangle of each thinned graph. What it keeps goes with `workspace`."""

@@ -15,7 +15,16 @@ from wedgespark.options.accuracy import (
 )
 from wedgespark.options.checks import WatchOptions
 from wedgespark.options.declaring import Options, option
-from wedgespark.options.inputs import IdColumns, InputOptions, ReadOptions, StrictOptions, VertexOptions
+from wedgespark.options.inputs import (
+    AttributeOptions,
+    IdColumns,
+    InputOptions,
+    ReadOptions,
+    StrictOptions,
+    TimeOptions,
+    VertexOptions,
+    WeightOptions,
+)
 from wedgespark.options.parsers import (
     any_text,
     binning,
@@ -73,7 +82,9 @@ class BinOptions(Options):
 
 
 @dataclass(frozen=True)
-class EstimateOptions(StageOptions, BinOptions, PlanOptions, SampleOptions, GraphOptions, InputOptions):
+class EstimateOptions(
+    StageOptions, BinOptions, PlanOptions, SampleOptions, GraphOptions, TimeOptions, AttributeOptions
+):
     bin_epsilon: float | None = option(
         None,
         real(0, 1),
@@ -100,14 +111,21 @@ class EstimateOptions(StageOptions, BinOptions, PlanOptions, SampleOptions, Grap
 
 
 @dataclass(frozen=True)
-class ExactOptions(BinOptions, GraphOptions, VertexOptions):
+class ExactOptions(WeightOptions, BinOptions, GraphOptions, VertexOptions):
+    directed: bool = option(False, switch, "", "take each row as an arc, for directed clustering")
     per_vertex: bool = option(False, switch, "", "also give each vertex's degree, triangles and clustering")
     per_edge: bool = option(False, switch, "", "also give each edge's triangles and Jaccard value")
     list_triangles: bool = option(False, switch, "", "also list every triangle")
     max_triangles: int = option(10**9, integer(0, 2**63 - 1), "N", "refuse to list more triangles than this")
 
     def measures(self) -> list[str]:
-        return [*CLUSTERING, "baseline.ratio"]
+        weighted = ["weighted_clustering", "barrat_clustering", "balanced_triangles", "unbalanced_triangles"]
+        return [
+            *CLUSTERING,
+            "baseline.ratio",
+            *["directed_clustering"] * self.directed,
+            *weighted * bool(self.weight),
+        ]
 
     def conflicts(self) -> list[str]:
         # Without `output=` a table is a lazy DataFrame, which would outlive the scratch files.

@@ -69,5 +69,10 @@ class TimeOptions(Options):
 
 
 @dataclass(frozen=True)
-class InputOptions(TimeOptions, AttributeOptions, ReadOptions):
+class WeightOptions(Options):
+    weight: str | None = option(None, column, "COL", "the edges' weights, for weighted and signed clustering")
+
+
+@dataclass(frozen=True)
+class InputOptions(WeightOptions, TimeOptions, AttributeOptions, ReadOptions):
     """All that reading takes."""

@@ -15,7 +15,14 @@ from wedgespark.reading.endpoints.preview import Preview
 from wedgespark.reading.endpoints.rule import find_endpoints, listing
 from wedgespark.reading.endpoints.sides import id_space
 
-KEYWORDS = {"src": "`src=`", "dst": "`dst=`", "time": "`time=`", "id": "`vertex_id=`", "value": "`by=`"}
+KEYWORDS = {
+    "src": "`src=`",
+    "dst": "`dst=`",
+    "time": "`time=`",
+    "weight": "`weight=`",
+    "id": "`vertex_id=`",
+    "value": "`by=`",
+}
 Warn = Callable[[str], None]
 
 

@@ -14,8 +14,8 @@ from wedgespark.reading.feeds import Feed, rows_of
 @dataclass(frozen=True)
 class EdgeTable:
     feeds: Sequence[Feed]
-    """Columns `src` and `dst`, both long or both string, null where an id is missing; and `time`, in
-    microseconds since 1970 UTC, if one was asked for."""
+    """Columns `src` and `dst`, both long or both string, null where an id is missing; and where asked for
+    `time`, in microseconds since 1970 UTC, and `weight`, a double that every row with both ids has."""
 
     size: int
     """How many rows there are. It sizes the partitions and changes no result."""

@@ -33,6 +33,7 @@ from wedgespark.reading.time_text import blame_format
 from wedgespark.reading.time_units import PER_SECOND
 from wedgespark.reading.times import TimeColumn
 from wedgespark.reading.vertices import check_node_files, open_vertices, value_aggregates, vertex_rows
+from wedgespark.reading.weights import WeightColumn
 from wedgespark.spark.versions import union_all
 from wedgespark.spark.workspace import Workspace
 
@@ -73,24 +74,28 @@ def _read(
         raise InputError("There is no input. Name a file, a folder, a pattern or table:NAME.")
     more = options if isinstance(options, InputOptions) else InputOptions()
     vertices, time, time_format = more.vertices, more.time, more.time_format
-    wanted = EdgeColumns({"src": options.src, "dst": options.dst, "time": time})
+    wanted = EdgeColumns({"src": options.src, "dst": options.dst, "time": time, "weight": more.weight})
     request = Request(workspace, Staging(workspace), snapshot, "", wanted, options, in_tasks)
     opened = [part for each in inputs for part in open_input(_named(request, each), each)]
     parts = [part for part in opened if not part.lists_vertices]
     clocks = {part: TimeColumn(part, time_format, options.null_value) for part in parts if time}
+    weights = {part: WeightColumn(part, options.null_value) for part in parts if more.weight}
     listings = [part for part in opened if part.lists_vertices and part.is_table]
     own = [part for part in opened if part.lists_vertices and not part.is_table]
     if vertices is not None:
         columns = VertexColumns({"id": more.vertex_id, "value": more.by})
         listings = open_vertices(replace(_named(request, vertices), columns=columns), vertices)
     aggregates = {part: clocks[part].aggregates() if time else {} for part in parts}
+    aggregates |= {part: aggregates[part] | own.aggregates() for part, own in weights.items()}
     aggregates |= {part: value_aggregates(part, options) for part in (*listings, *own)}
     with blame_format(time_format):
         ids = Conversion(workspace, parts, [*listings, *own], options, aggregates)
     sides, are_longs, surveys = ids.sides, ids.are_longs, list(map(ids.survey, parts))
     for doubt in (*sides.doubts(), *audit(parts, listings, options), *audit_types(ids.positions(), options)):
         workspace.warn(doubt)
-    feeds = {part: _feeds(workspace, part, ids, clocks.get(part), in_tasks) for part in parts}
+    feeds = {
+        part: _feeds(workspace, part, ids, clocks.get(part), weights.get(part), in_tasks) for part in parts
+    }
     for part in parts:
         if options.bipartite is None and not sides.are_prefixed and may_have_two_sets(part):
             warn_of_two_sets(workspace, part, rows_of(feeds[part]))
@@ -134,17 +139,25 @@ def _read(
 
 
 def _feeds(
-    workspace: Workspace, part: Part, ids: Conversion, clock: TimeColumn | None, in_tasks: bool
+    workspace: Workspace,
+    part: Part,
+    ids: Conversion,
+    clock: TimeColumn | None,
+    weights: WeightColumn | None,
+    in_tasks: bool,
 ) -> list[Feed]:
     """The part's rows in the graph's types. Scanned text gives its plain lines apart from the others."""
     found = ids.survey(part).found
     time = [clock.microseconds(workspace, found).alias("time")] if clock else []
     is_cast = in_tasks and ids.is_cast(part) and (clock is None or clock.stored_unit is not None)
+    weight = [weights.checked(workspace, found).alias("weight")] if weights else []
+    is_cast &= weights is None or weights.is_cast
     per_second = PER_SECOND[clock.stored_unit] if clock and clock.stored_unit else None
     cast = partial(convert, as_strings=not ids.are_longs, per_second=per_second)
     direct = part.direct() if is_cast else None
     own = Feed(
-        cache(lambda: _edges(part).select(*ids.ids(part), *time)), direct and followed_by(direct, cast)
+        cache(lambda: _edges(part).select(*ids.ids(part), *time, *weight)),
+        direct and followed_by(direct, cast),
     )
     if (scanned := part.scanned) is None:
         return [own]

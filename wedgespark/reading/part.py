@@ -49,6 +49,9 @@ class Part(ABC):
     traits: Mapping[str, StringTraits] = MappingProxyType({})
     """The width and collation of each role whose column Spark has typed."""
 
+    listings_per_edge = 1
+    """2 where the format lists an edge at both its endpoints, which must not double its weight."""
+
     skipped_rows = 0
 
     filtered_rows: int | None = None

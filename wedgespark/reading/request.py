@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +50,20 @@ class Request:
     left_out: LeftOut = field(default_factory=LeftOut)
     """All inputs of a run share one."""
 
+    @property
+    def weight(self) -> str | None:
+        return self.columns.given.get("weight")
+
+    def with_weight(self, choice: str | None) -> Request:
+        return replace(self, columns=type(self.columns)(self.columns.given | {"weight": choice}))
+
+    def refuse_weight(self, kind: str, *, has_weights: bool = False) -> None:
+        """For a format whose weights, if it has any, have no name. We call them `weight`."""
+        if self.weight is not None and not has_weights:
+            raise InputError(f"{self.name} is {kind}, which has no weights. Leave out `weight=`.")
+        if self.weight not in (None, "weight"):
+            raise InputError(f"{self.name} is {kind}, whose weights have no name. Give `weight='weight'`.")
+
     def head(self, file: File) -> Head:
         # What we converted is UTF-8, whatever the caller said of the original.
         is_converted = "format" in dict(file.notes)
@@ -61,12 +75,12 @@ class Request:
     def goes_to_tasks(self, part: Part) -> bool:
         """Whether the part's rows will most likely go to Python tasks without a conversion."""
         is_converted = self.options.null_value or self.options.bipartite or part.has_lists
-        has_usual_roles = {"src", "dst"} <= part.types.keys() <= {"src", "dst", "time"}
+        has_usual_roles = {"src", "dst"} <= part.types.keys() <= {"src", "dst", "time", "weight"}
         return (
             self.in_tasks
             and has_usual_roles
             and not is_converted
-            and not isinstance(part.types.get("time"), StringType)
+            and not any(isinstance(part.types.get(role), StringType) for role in ("time", "weight"))
         )
 
     def fetch(self, file: File, limit: int, kind: str) -> Path:
@@ -83,7 +97,7 @@ class Request:
         """For a format that says by itself what the edges are."""
         if len(self.columns.ids) < 2:
             raise InputError(f"{self.name} is {kind}, not a table of vertices. Give `vertices=` a table.")
-        if any(self.columns.given.values()):
+        if any(choice for role, choice in self.columns.given.items() if role != "weight"):
             raise InputError(
                 f"{self.name} is {kind}, which has no columns to choose. Leave out `src=`, `dst=` and "
                 "`time=`, or give `format='text'` if it is a table."

@@ -126,6 +126,11 @@ class Result(Answer):
 class ClusteringResult(Result, Clustering):
     """The result of `estimate`, `exact` and `doulion`. A part that was not asked for is `None`."""
 
+    directed_clustering: Measure | MaybeNone = None
+    weighted_clustering: Measure | MaybeNone = None
+    barrat_clustering: Measure | MaybeNone = None
+    balanced_triangles: Measure | MaybeNone = None
+    unbalanced_triangles: Measure | MaybeNone = None
     baseline: Baseline | MaybeNone = None
     degree_bins: tuple[DegreeBin, ...] | MaybeNone = None
     convergence: tuple[Checkpoint, ...] | MaybeNone = None

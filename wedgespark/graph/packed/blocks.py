@@ -89,7 +89,7 @@ def build_block(pieces: Sequence[Arrays]) -> Block:
     if len(loops):
         is_edge = ~is_loop
         left, right, links = left[is_edge], right[is_edge], links[is_edge] if directed else links
-    (left, left_ids), (right, right_ids) = _codes(left), _codes(right)
+    (left, left_ids), (right, right_ids) = codes_of(left), codes_of(right)
     words = np.empty(len(left), np.uint64)
     for part in slices(len(words)):
         words[part] = _words(right[part], left[part], links[part] if directed else 0)
@@ -142,7 +142,7 @@ def _row_lengths(words: Array) -> tuple[Array, Array, Array]:
     return firsts[starts], narrowed(np.diff(starts, append=len(words))), is_start
 
 
-def _codes(ids: Array) -> tuple[Array, Callable[[Array], Array]]:
+def codes_of(ids: Array) -> tuple[Array, Callable[[Array], Array]]:
     """Small integers in the order of the ids, and the way back."""
     low, high = (int(ids.min()), int(ids.max())) if len(ids) else (0, 0)
     if low >= 0 and high <= LARGEST_CODE:

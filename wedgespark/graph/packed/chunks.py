@@ -33,11 +33,7 @@ def chunks(batches: Iterable[pa.RecordBatch]) -> Iterator[Chunk]:
     rows = text_bytes = 0
     for batch in batches:
         whole = batch.drop_null() if any(column.null_count for column in batch.columns) else batch
-        # Narrowed at once, while the batch is in the CPU's cache.
-        columns = [
-            narrowed(each.to_numpy()) if pa.types.is_integer(each.type) else each.cast(pa.binary())
-            for each in whole.columns
-        ]
+        columns = [_in_memory(each) for each in whole.columns]
         waiting.append(columns)
         rows += len(batch)
         text_bytes += sum(each.nbytes for each in columns if isinstance(each, pa.Array))
@@ -46,6 +42,13 @@ def chunks(batches: Iterable[pa.RecordBatch]) -> Iterator[Chunk]:
             rows = text_bytes = 0
     if rows:
         yield _chunk(waiting, rows)
+
+
+def _in_memory(column: pa.Array) -> Any:
+    """Integers are narrowed at once, while the batch is in the CPU's cache."""
+    if pa.types.is_floating(column.type):
+        return column.to_numpy()
+    return narrowed(column.to_numpy()) if pa.types.is_integer(column.type) else column.cast(pa.binary())
 
 
 def _chunk(batches: list[list[Any]], rows: int) -> Chunk:
@@ -65,10 +68,15 @@ def send_names(names: Names | None, grid: Grid) -> Iterator[Message]:
             yield Message(int(grid.block_routes[part % len(grid.block_routes)]), -1 - part, arrays)
 
 
-def cut(chunk: Chunk, grid: Grid, *, directed: bool, cumulative: bool) -> Iterator[Message]:
-    """Sends each row of `src`, `dst` and perhaps `window` (0 for none) to its block in each window."""
+def cut(
+    chunk: Chunk, grid: Grid, *, directed: bool, cumulative: bool, weighted: bool = False
+) -> Iterator[Message]:
+    """Sends each row of `src`, `dst` and perhaps `window` (0 for none) to its block in each window.
+
+    If `weighted`, a last column holds the weights, which only window 0 has.
+    """
     src, dst, *own = chunk.columns
-    first, *others = _pieces(src, dst, 0, grid, directed)
+    first, *others = _pieces(src, dst, 0, grid, directed, **({"weight": own.pop()} if weighted else {}))
     # This count rides along to the driver, so that the input is read once.
     first.arrays["null_rows"] = np.array([chunk.null_rows])
     yield from (first, *others)
@@ -80,7 +88,9 @@ def cut(chunk: Chunk, grid: Grid, *, directed: bool, cumulative: bool) -> Iterat
             yield from _pieces(src[rows], dst[rows], window, grid, directed) if len(rows) else ()
 
 
-def _pieces(src: Array, dst: Array, window: int, grid: Grid, directed: bool) -> Iterator[Message]:
+def _pieces(
+    src: Array, dst: Array, window: int, grid: Grid, directed: bool, **more: Array
+) -> Iterator[Message]:
     stripes = int(grid.stripes[window])
     left, right = np.empty((2, len(src)), np.result_type(src, dst))
     links = np.empty(len(src) * directed, np.uint8)
@@ -93,7 +103,7 @@ def _pieces(src: Array, dst: Array, window: int, grid: Grid, directed: bool) -> 
         left[part], right[part] = src[part] ^ swap, dst[part] ^ swap
         if directed:
             links[part] = OUT + (IN - OUT) * is_reversed
-    columns = {"left": left, "right": right, **({"link": links} if directed else {})}
+    columns = {"left": left, "right": right, **more, **({"link": links} if directed else {})}
     for cell, arrays in scatter(cells, columns) if stripes > 1 and len(src) else [(0, columns)]:
         block = divmod(cell, stripes)
         yield Message(grid.block_route(window, *block), address(window, *block), arrays)

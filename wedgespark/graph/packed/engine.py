@@ -140,6 +140,11 @@ class PackedGraph:
         owners, ids = self.centers(classes, everyone, Salt(0, 0))
         return file_hubs(self._grid, ids, classes.degree[owners])
 
+    def weight_range(self) -> tuple[float, float]:
+        found = joined(self._stored.blocks.answers(lambda block: {"extremes": block["extremes"]}), "extremes")
+        weights = found[np.isfinite(found)]
+        return (float(weights.min()), float(weights.max())) if len(weights) else (0, 0)
+
     def enumerate(self, workspace: Workspace, wanted: Wanted) -> PackedEnumeration:
         wedges = likely_wedges(self.histogram.layer())
         cores = self._stored.transport.cores(wedges / USEFUL_WEDGES)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from functools import reduce
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial, reduce
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
@@ -17,6 +17,7 @@ from wedgespark.graph.packed.messages import Arrays, Message, in_file
 from wedgespark.graph.packed.shards import send_to_shards
 from wedgespark.graph.packed.strings import distinct_names
 from wedgespark.graph.packed.transport import Loader, Messages, Transport
+from wedgespark.graph.packed.values import build_valued_block
 from wedgespark.graph.packed.windows import add_counts, count_rows, with_window
 from wedgespark.reading import EdgeTable, Feed
 
@@ -30,16 +31,25 @@ CHUNKS_PER_TASK = 4
 def load_blocks(
     transport: Transport, table: EdgeTable, spec: GraphSpec, grid: Grid, folder: str | None
 ) -> Messages:
-    directed, simple, windows = spec.directed and not table.symmetric, spec.simple, spec.windows
+    simple, windows, values = spec.simple, spec.windows, spec.values
+    directed = (spec.directed or values.directed) and not table.symmetric
+    make_block: Callable[[Any], Arrays] = (
+        partial(build_valued_block, values=values) if any(values) else build_block
+    )
+
+    def columns(batch: pa.RecordBatch) -> pa.RecordBatch:
+        return batch.select(["src", "dst", "weight"]) if values.weighted else with_window(batch, windows)
 
     def pieces(batches: Iterable[pa.RecordBatch]) -> Iterator[Message]:
-        for chunk in chunks(with_window(batch, windows) for batch in batches):
+        for chunk in chunks(map(columns, batches)):
             yield from send_names(chunk.names, grid)
-            for piece in cut(chunk, grid, directed=directed, cumulative=windows.cumulative):
+            for piece in cut(
+                chunk, grid, directed=directed, cumulative=windows.cumulative, weighted=values.weighted
+            ):
                 yield piece._replace(arrays=in_file(build_block([piece.arrays]), folder)) if simple else piece
 
     def build(address: int, parts: list[Any]) -> list[Arrays]:
-        return [in_file(distinct_names(parts) if address < 0 else build_block(parts), folder)]
+        return [in_file(distinct_names(parts) if address < 0 else make_block(parts), folder)]
 
     loaded = _load(transport, table.feeds, table.size, pieces)
     return loaded if simple else loaded.shuffle(grid.block_routes).gather(build)

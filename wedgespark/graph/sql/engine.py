@@ -141,11 +141,16 @@ class SqlGraph:
         lowest = int(self.histogram.hubs().degree.min(initial=2**62))
         return tables.degree_table(self._vertices).where(F.col("degree") >= lowest)
 
+    def weight_range(self) -> tuple[float, float]:
+        lowest, largest = self._edges.agg(F.min("lowest"), F.max("largest")).collect()[0]
+        return lowest or 0, largest or 0
+
     def enumerate(self, workspace: Workspace, wanted: Wanted) -> SqlEnumeration:
         degrees, present = tables.degree_table(self._vertices), np.unique(self.histogram.degree)
         starts = np.append(0, wanted.bin_starts)[np.searchsorted(wanted.bin_starts, present, side="right")]
+        values = sorted({value for own in wanted.sums for value in own})
         arcs = thinned(
-            tables.upward_arcs(self._edges, degrees, self._is_string), wanted.trials, self._is_string
+            tables.upward_arcs(self._edges, degrees, self._is_string), wanted.trials, self._is_string, values
         )
         bins = self._broadcast(degree=present, bin_start=starts).drop("owner")
         return SqlEnumeration(workspace, wanted, workspace.keep(arcs), degrees, bins)

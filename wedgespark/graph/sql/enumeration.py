@@ -6,7 +6,7 @@ neighbors. No such list is longer than sqrt(2m), and a hub's is nearly empty.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
@@ -14,14 +14,15 @@ from pyspark.sql import functions as F
 from wedgespark.graph.histogram import OUT
 from wedgespark.graph.interface import THINNING_ROUND, Thinning, Wanted
 from wedgespark.graph.keys import key, long_hash
+from wedgespark.graph.sql.values import at_vertices
 from wedgespark.spark.versions import to_matrix
 from wedgespark.spark.workspace import Workspace
 
 ARC = ["trial", "low", "high"]
 
 
-def thinned(arcs: DataFrame, trials: Sequence[Thinning], is_string: bool) -> DataFrame:
-    """`trial`, `low`, `high` and their degrees, for each arc that a trial keeps."""
+def thinned(arcs: DataFrame, trials: Sequence[Thinning], is_string: bool, values: Iterable[str]) -> DataFrame:
+    """`trial`, `low`, `high`, their degrees and the `values`, for each arc that a trial keeps."""
     table = F.array(*(F.array(*(F.lit(part).cast("long") for part in trial)) for trial in trials))
     keys = key("a", is_string), key("b", is_string)
     seed, limit = F.col("thinning")[0], F.col("thinning")[1]
@@ -38,6 +39,7 @@ def thinned(arcs: DataFrame, trials: Sequence[Thinning], is_string: bool) -> Dat
             endpoint("b", "a").alias("high"),
             F.least("a_degree", "b_degree").alias("low_degree"),
             F.greatest("a_degree", "b_degree").alias("high_degree"),
+            *values,
         )
     )
 
@@ -50,6 +52,7 @@ class SqlEnumeration:
     ) -> None:
         """`bins` has the `bin_start` of each `degree`."""
         self._arcs, self._degrees, self._triangles = arcs, degrees, _triangles(arcs)
+        self._sums = wanted.sums
         if wanted.edges:
             self._supports = workspace.keep(_supports(self._triangles))
             counts = _corners_of_supports(self._supports, arcs)
@@ -62,7 +65,10 @@ class SqlEnumeration:
 
     def vertices(self) -> DataFrame:
         counts = self._counts.groupBy("id").agg(F.sum("triangles").alias("triangles"))
-        return self._degrees.join(counts, "id", "left").fillna(0, ["triangles"])
+        table = self._degrees.join(counts, "id", "left")
+        if self._sums.columns:
+            table = table.join(at_vertices(self._arcs, self._triangles, self._sums), "id", "left")
+        return table.fillna(0, ["triangles", *self._sums.columns])
 
     def edges(self) -> DataFrame:
         return self._arcs.join(self._supports, ARC, "left").select(

@@ -9,6 +9,7 @@ from wedgespark.arrays import Array
 from wedgespark.graph.histogram import IN, MUTUAL, OUT
 from wedgespark.graph.interface import NO_TIME, GraphSpec, Windows
 from wedgespark.graph.keys import key, long_hash
+from wedgespark.graph.sql.values import of_pairs
 from wedgespark.limits import MAX_WINDOWS
 from wedgespark.spark.versions import to_matrix
 
@@ -29,14 +30,17 @@ def canonical_pairs(rows: DataFrame, spec: GraphSpec, symmetric: bool, partition
         F.when(is_whole, F.least(src, dst)).alias("a"),
         F.when(is_whole, F.greatest(src, dst)).alias("b"),
         link.alias("link"),
+        *[(src < dst).alias("is_out")] * spec.values.directed,
+        *["weight"] * spec.values.weighted,
     )
     if spec.simple:
         return pairs.withColumn("rows", F.lit(1))
+    values = (column.alias(name) for name, column in of_pairs(spec.values, symmetric).items())
     # Few pairs repeat within one input partition, so combining them before the shuffle only costs time.
     return (
         pairs.repartition(partitions, "window", "a", "b")
         .groupBy("window", "a", "b")
-        .agg(F.bit_or("link").alias("link"), F.count("*").alias("rows"))
+        .agg(F.bit_or("link").alias("link"), F.count("*").alias("rows"), *values)
     )
 
 

@@ -1,4 +1,4 @@
-"""Stored columns as the graph's ids and times, in the cases where that takes no more than a cast."""
+"""Stored columns as the graph's ids, times and weights, in the cases where that takes no more than a cast."""
 
 from __future__ import annotations
 
@@ -18,12 +18,18 @@ def convert(
         columns = {endpoint: _ids(batch[endpoint], as_strings) for endpoint in ("src", "dst")}
         if per_second is not None:
             columns["time"] = _microseconds(batch["time"], per_second)
+        if "weight" in batch.schema.names:
+            columns["weight"] = _plain(batch["weight"]).cast(pa.float64(), safe=False)
         yield pa.RecordBatch.from_pydict(columns)
+
+
+def _plain(column: pa.Array) -> pa.Array:
+    return column.dictionary_decode() if pa.types.is_dictionary(column.type) else column
 
 
 def _ids(column: pa.Array, as_strings: bool) -> pa.Array:
     """An empty string is a missing id. Integers and their plain spelling stand for each other."""
-    column = column.dictionary_decode() if pa.types.is_dictionary(column.type) else column
+    column = _plain(column)
     if pa.types.is_primitive(column.type):
         integers = column if pa.types.is_integer(column.type) else column.cast(pa.int64())
         return integers.cast(pa.string()).view(pa.binary()) if as_strings else integers.cast(pa.int64())

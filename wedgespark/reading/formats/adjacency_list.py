@@ -144,6 +144,7 @@ def _may_be_header(rows: Sequence[Sequence[str]]) -> bool:
 
 def _open(request: Request, files: Sequence[File]) -> list[Part]:
     request.refuse_columns("an adjacency list", has_sides=True)
+    request.refuse_weight("an adjacency list")
     found = {head.file: (Storage.of(head), _layout(request, head)) for head in map(request.head, files)}
     if request.options.format is None and not _recognizes(request.head(files[0])):
         request.workspace.warn(

@@ -22,7 +22,7 @@ from wedgespark.reading.text.layout import Layout, find_layout
 from wedgespark.reading.text.lines import Storage
 from wedgespark.reading.text.sections import check_lgl, check_table
 from wedgespark.reading.text.sizes import Ids, SizeLine, numbered
-from wedgespark.reading.text.table_part import TextTablePart
+from wedgespark.reading.text.table_part import TextTablePart, names_attribute
 from wedgespark.reading.text.text_part import alike, first_lines, folder_keys
 
 
@@ -33,7 +33,8 @@ def _open(request: Request, files: Sequence[File]) -> list[Part]:
         is_guessed = request.options.format is None and len(request.columns.ids) == 2
         if is_guessed:
             check_lgl(lines, name, head.file.suffix, warn)
-        if layout := find_layout(lines, name, request.columns, request.options, warn):
+        own = request.with_weight("3") if names_attribute(request, "".join(head.content[:1])) else request
+        if layout := find_layout(lines, name, own.columns, request.options, warn):
             if is_guessed:
                 check_table(lines, layout, request.columns, name, warn)
             storages[head.file], layouts[head.file] = Storage.of(head), layout

@@ -50,6 +50,7 @@ class DimacsPart(TextPart):
 
     def __init__(self, request: Request, head: Head) -> None:
         request.refuse_columns("a DIMACS graph")
+        request.refuse_weight("a DIMACS graph", has_weights=True)
         if (problem := _problem(head)) is None:
             raise InputError(
                 f"{head.file} lacks the line 'p edge VERTICES EDGES' that starts DIMACS. Add it."
@@ -72,7 +73,9 @@ class DimacsPart(TextPart):
             ((F.size(fields) < 2) | ~src.rlike(r"\A[0-9]"), Flag.BAD),
             (~(is_within(src, self._vertices) & is_within(dst, self._vertices)), Flag.OUT_OF_RANGE),
         )
-        return only_in_rows(flagged, {"src": src, "dst": dst})
+        # Of several numbers, as an arc's bounds and cost are, none is the weight.
+        weight = {"weight": F.when(F.size(fields) == 3, F.get(fields, 2))} if "weight" in self.types else {}
+        return only_in_rows(flagged, {"src": src, "dst": dst, **weight})
 
     def _check(self, flags: Flag, found: Mapping[str, Any]) -> None:
         super()._check(flags, found)

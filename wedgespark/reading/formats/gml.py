@@ -49,7 +49,12 @@ def _parse(path: Path, graph: GraphWriter) -> None:
         graph.vertex(vertex)
     is_directed = parsed.is_directed()
     for edge in parsed.es:
-        graph.edges(ids[edge.source], (ids[edge.target],), directed=is_directed)
+        graph.edges(
+            ids[edge.source],
+            (ids[edge.target],),
+            directed=is_directed,
+            attributes=map(igraph.Edge.attributes, [edge]),
+        )
 
 
 def _has_second_graph(text: str) -> bool:

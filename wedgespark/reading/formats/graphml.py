@@ -20,13 +20,46 @@ def _recognizes(head: Head) -> bool:
     return head.text.startswith("<") and re.search(r"<(?:\w+:|!DOCTYPE )?graphml\b", head.text) is not None
 
 
+class _EdgeData:
+    """Gathers the text of the edges' `data` elements, and of their keys' defaults."""
+
+    def __init__(self) -> None:
+        self._names: dict[str, str] = {}
+        self._defaults: dict[str, str] = {}
+        self._key = ""
+        self._open: dict[str, str] | None = None
+
+    def start(self, tag: str, above: list[str], attributes: dict[str, str], of_edge: dict[str, str]) -> None:
+        if tag == "key":
+            self._key = attributes.get("id", "")
+            if attributes.get("for", "all") in ("edge", "all"):
+                self._names[self._key] = attributes.get("attr.name", self._key)
+        elif (tag, *above) == ("data", "edge"):
+            self._key, self._open = attributes.get("key", ""), of_edge
+        elif (tag, *above) == ("default", "key") and self._key in self._names:
+            self._open = self._defaults
+
+    def add(self, text: str) -> None:
+        if self._open is not None:
+            self._open[self._key] = (self._open.get(self._key, "") + text).lstrip()[:1_000]
+
+    def stop(self) -> None:
+        self._open = None
+
+    def named(self, of_edge: dict[str, str]) -> dict[str, str]:
+        """NetworkX declares a name twice, if it has both integers and fractions."""
+        found = (each for own in (self._defaults, of_edge) for each in own.items())
+        return {self._names.get(key, key): text.strip() for key, text in found}
+
+
 def _parse(path: Path, graph: GraphWriter) -> None:
     from xml.parsers import expat
 
     parser = expat.ParserCreate()
     open_tags: list[str] = []
     are_directed: list[bool] = []
-    top_graphs = 0
+    edges: list[tuple[list[str], bool, dict[str, str]]] = []
+    top_graphs, data = 0, _EdgeData()
 
     def refuse(fault: str) -> NoReturn:
         raise InputError(f"{graph.file}, line {parser.CurrentLineNumber}: {fault}")
@@ -55,19 +88,25 @@ def _parse(path: Path, graph: GraphWriter) -> None:
                 graph.vertex(ids[0])
             else:
                 own = attributes.get("directed")
-                graph.edges(
-                    ids[0], ids[1:], directed=are_directed[-1] if own is None else own in ("true", "1")
-                )
+                edges.append((ids, are_directed[-1] if own is None else own in ("true", "1"), {}))
+        elif graph.weight:
+            data.start(name.rpartition(":")[2], open_tags[-2:-1], attributes, edges[-1][2] if edges else {})
 
     def end(name: str) -> None:
-        if open_tags.pop() == "graph":
+        tag = open_tags.pop()
+        data.stop()
+        if tag == "graph":
             are_directed.pop()
+        elif tag == "edge":
+            ids, is_directed, own = edges.pop()
+            graph.edges(ids[0], ids[1:], directed=is_directed, attributes=map(data.named, [own]))
 
     def refuse_entity(*_: object) -> NoReturn:
         refuse("XML entities are not expanded. Write their text in their place.")
 
     external_dtds: list[str | None] = []
     parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler = data.add if graph.weight else None
     parser.EntityDeclHandler = refuse_entity
     parser.StartDoctypeDeclHandler = lambda _name, system_id, *_: external_dtds.append(system_id)
     try:

@@ -91,7 +91,12 @@ def _parse(path: Path, graph: GraphWriter) -> None:
         entries = _entries(fields[margin:], options.null_value, where)
         has_non_finite |= not np.isfinite(entries).all()
         linked = np.flatnonzero(np.nan_to_num(entries))
-        graph.edges(left + rows[-1], [right + labels[at] for at in linked], directed=True)
+        graph.edges(
+            left + rows[-1],
+            [right + labels[at] for at in linked],
+            directed=True,
+            attributes=({"weight": float(entries[at])} for at in linked),
+        )
         if len(rows) > len(labels) and not graph.bipartite:
             break
     if not graph.bipartite and sorted(rows) != sorted(labels or ()):

@@ -33,6 +33,14 @@ class MatrixMarketPart(TextTablePart):
         rows, columns, self._entries = map(int, size_line.split())
         width = max(len(line.split()) for line in head.content[-3:])
         layout = Layout(WHITESPACE, ("",) * max(width, 2), size_line, heading_may_be_data=True)
+        if request.weight and {"skew-symmetric", "complex"}.intersection(banner):
+            raise InputError(
+                f"{head.file} is complex or skew-symmetric, so an entry is not its edge's weight.\n"
+                "Save a real matrix in general form, or leave out `weight=`."
+            )
+        if "pattern" in banner:
+            request.refuse_weight("a Matrix Market pattern")
+        request = request.with_weight("3") if request.weight == "weight" else request
         super().__init__(request, [head.file], Storage.of(head), layout, "matrix market")
         self.highest, self.detected["header"] = (rows, columns), False
         symmetric = bool({"symmetric", "skew-symmetric", "hermitian"}.intersection(banner))

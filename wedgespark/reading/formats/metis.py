@@ -80,7 +80,7 @@ def _resembles(head: Head) -> bool:
 
 
 class MetisPart(ListPart):
-    symmetric = True
+    symmetric, listings_per_edge = True, 2
     lack = "does not hold the numbers that the first line announces.\nCorrect it"
 
     def __init__(self, request: Request, head: Head) -> None:
@@ -89,6 +89,10 @@ class MetisPart(ListPart):
             raise InputError(
                 f"{head.file} lacks the line 'VERTICES EDGES [FLAGS]' that starts METIS. Add it."
             )
+        is_weighted = header.step == 2
+        request.refuse_weight(
+            "a METIS graph" if is_weighted else "a plain METIS graph", has_weights=is_weighted
+        )
         super().__init__(request, [head.file], Storage.of(head), "metis")
         self._header, self.detected["symmetric"] = header, True
 
@@ -106,7 +110,11 @@ class MetisPart(ListPart):
             (~fullmatch(F.col("line"), r"[-+.eE0-9\s]*+") | (F.size(listed) % header.step != 0), Flag.BAD),
             (is_outside | (vertex > header.vertices), Flag.OUT_OF_RANGE),
         )
-        return spread(only_in_rows(flagged, {"src": vertex.cast("string"), "dst": neighbors}), "dst")
+        if "weight" not in self.types:
+            return spread(only_in_rows(flagged, {"src": vertex.cast("string"), "dst": neighbors}), "dst")
+        pairs = F.transform(neighbors, lambda id, index: F.array(id, F.get(listed, 2 * index + 1)))
+        rows = spread(only_in_rows(flagged, {"src": vertex.cast("string"), "dst": pairs}), "dst")
+        return rows.withColumns({"dst": F.get("dst", 0), "weight": F.get("dst", 1)})
 
     def _numbered(self, lines: DataFrame) -> DataFrame:
         """Adds `vertex`. Spark does not number lines, so each block counts its own, after those before it."""

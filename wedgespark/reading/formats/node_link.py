@@ -90,6 +90,7 @@ def _read(document: Any, graph: GraphWriter) -> None:
         if len(nodes) != len(links):
             raise IndexError
         pairs = [(node["id"], each["id"]) for node, near in zip(nodes, links, strict=True) for each in near]
+        links, graph.listings_per_edge = [each for near in links for each in near], 1 if is_directed else 2
     else:
         endpoints = _endpoints(links[0]) if links else (0, 1)
         if links and isinstance(links[0], list):
@@ -108,8 +109,19 @@ def _read(document: Any, graph: GraphWriter) -> None:
         _warn_of_unread_vertices(body, len(used), graph)
     for vertex in ids:
         graph.vertex(vertex)
-    for (src, dst), link in zip(pairs, [None] * len(pairs) if key == "adjacency" else links, strict=True):
-        graph.edges(as_id(src), (as_id(dst),), directed=is_directed and not _is_undirected(link))
+    for (src, dst), link in zip(pairs, links, strict=True):
+        directed = is_directed and (key == "adjacency" or not _is_undirected(link))
+        graph.edges(as_id(src), (as_id(dst),), directed=directed, attributes=map(_attributes, [link]))
+
+
+def _attributes(link: Any) -> dict[str, Any]:
+    """A link's own keys, those that JSON Graph Format and graphology nest, or an array's positions from 1."""
+    if isinstance(link, list):
+        return {str(at): each for at, each in enumerate(link[2:], 3)} | _attributes(
+            next((each for each in link[2:] if isinstance(each, dict)), {})
+        )
+    nested = (link.get(key) for key in ("metadata", "attributes"))
+    return {name: value for own in (*nested, link) if isinstance(own, dict) for name, value in own.items()}
 
 
 def _is_undirected(link: Any) -> bool:
@@ -169,8 +181,10 @@ def _read_lists(document: Any, graph: GraphWriter) -> None:
         _warn_of_unread_vertices(
             {key: each for key, each in document.items() if len(each) != rows}, len(used), graph
         )
-        for src, dst in zip(*(document[endpoint] for endpoint in graph.endpoints), strict=True):
-            graph.edges(as_id(src), (as_id(dst),), directed=True)
+        columns = {key: each for key, each in document.items() if len(each) == rows}
+        for at, (src, dst) in enumerate(zip(*map(document.get, graph.endpoints), strict=True)):
+            row = {key: each[at] for key, each in columns.items()} if graph.weight else {}
+            graph.edges(as_id(src), (as_id(dst),), directed=True, attributes=[row])
         return
     # pandas' split form has its rows here, and may name a column as it names a key.
     if document.keys() - {"index"} == {"columns", "data"} or any(

@@ -61,10 +61,11 @@ class _Network:
             self.refuse(f"{field[:40]!r} is not a vertex from 1 to {self.count or 0}")
         return abs(int(field))
 
-    def link(self, src: int, dsts: Sequence[int], *, directed: bool) -> None:
+    def link(self, src: int, dsts: Sequence[int], weight: str | None, *, directed: bool) -> None:
         if any((src <= self.first_mode) == (dst <= self.first_mode) for dst in dsts):
             self.graph.bipartite = False
-        self.graph.edges(self.ids[src - 1], [self.ids[dst - 1] for dst in dsts], directed=directed)
+        ids, attributes = [self.ids[dst - 1] for dst in dsts], [{"weight": weight}] if weight else []
+        self.graph.edges(self.ids[src - 1], ids, directed=directed, attributes=attributes)
 
     @property
     def matrix_shape(self) -> tuple[int, int]:
@@ -82,13 +83,16 @@ class _Network:
                 self.refuse("the matrix does not match its vertices")
             for cell, value in enumerate(fields, self.cell):
                 if float(value):
-                    self.link(cell // columns + 1, [cell % columns + 1 + self.first_mode], directed=True)
+                    self.link(
+                        cell // columns + 1, [cell % columns + 1 + self.first_mode], value, directed=True
+                    )
             self.cell += len(fields)
         elif section in LINKS:
             if len(fields) < (1 if section.endswith("list") else 2):
                 self.refuse("the line lacks an endpoint")
             src, *dsts = map(self.index, fields if section.endswith("list") else fields[:2])
-            self.link(src, dsts, directed=section.startswith("arcs"))
+            weight = fields[2] if fields[2:] and not section.endswith("list") else None
+            self.link(src, dsts, weight, directed=section.startswith("arcs"))
         elif section == "start":
             self.titles.append(line[:60])
 

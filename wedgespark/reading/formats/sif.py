@@ -75,6 +75,7 @@ def _open(request: Request, files: Sequence[File]) -> list[Part]:
     if (any(request.columns.given.values()) or has_more_columns) and options.format is None:
         return delimited.FORMAT.open(request, files)
     request.refuse_columns("SIF", has_sides=True)
+    request.refuse_weight("SIF")
     found = {head.file: (Storage.of(head), (_has_tabs(head), _heading(request, head))) for head in heads}
     return [SifPart(own, group, storage, *layout) for own, group, storage, layout in alike(request, found)]
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from wedgespark.errors import InputError
 from wedgespark.reading.columns import EdgeColumns
 from wedgespark.reading.formats.parquet import open_parquet
 from wedgespark.reading.head import Head, decode_line
@@ -31,11 +34,19 @@ class GraphWriter:
         self.bipartite = False
         """The file puts the two endpoints of each edge in different sets."""
 
+        self.weight = request.weight
+        """The attribute that holds the weights, if they are wanted."""
+
+        self.attributes: set[str] = set()
+        """Those that some edge has."""
+
+        self.listings_per_edge = 1
         self.directions: set[bool] = set()
         self._both_ways, self._waiting = both_ways, 0
-        self._rows: tuple[list[str | None], list[Sequence[str | None]]] = ([], [])
+        self._schema = SCHEMA.append(pa.field("weight", pa.string())) if self.weight else SCHEMA
+        self._rows: list[tuple[Any, ...]] = []
         path, self.copy = request.staging.create(str(file), file)
-        self._writer = pq.ParquetWriter(path, SCHEMA)
+        self._writer = pq.ParquetWriter(path, self._schema)
 
     def lines(self, path: Path) -> Iterator[str]:
         """Where no encoding is known, a line that is not UTF-8 is Windows-1252."""
@@ -48,27 +59,43 @@ class GraphWriter:
     def vertex(self, id: str) -> None:
         self._add(id, ())
 
-    def edges(self, src: str | None, dsts: Sequence[str | None], *, directed: bool) -> None:
+    def edges(
+        self,
+        src: str | None,
+        dsts: Sequence[str | None],
+        *,
+        directed: bool,
+        attributes: Iterable[Mapping[str, Any]] = (),
+    ) -> None:
+        """`attributes` has those of each edge, and is only read if weights are wanted."""
         self.directions.add(directed)
-        self._add(src, dsts)
-        if self._both_ways and not directed:
-            for dst in dsts:
-                self._add(dst, (src,))
+        rows: list[tuple[Sequence[str | None], str | None]] = [(dsts, None)]
+        if self.weight and dsts:
+            rows = [((dst,), self._weight_in(own)) for dst, own in zip_longest(dsts, attributes)]
+        for own, weight in rows:
+            self._add(src, own, weight)
+            for dst in own if self._both_ways and not directed else ():
+                self._add(dst, (src,), weight)
 
     def close(self) -> None:
         self._flush()
         self._writer.close()
 
-    def _add(self, src: str | None, dsts: Sequence[str | None]) -> None:
-        self._rows[0].append(src)
-        self._rows[1].append(dsts)
+    def _weight_in(self, attributes: Mapping[str, Any] | None) -> str | None:
+        self.attributes.update(attributes or ())
+        weight = (attributes or {}).get(self.weight or "")
+        return None if weight is None else str(weight).encode(errors="backslashreplace").decode()
+
+    def _add(self, src: str | None, dsts: Sequence[str | None], weight: str | None = None) -> None:
+        self._rows.append((src, dsts, weight))
         self._waiting += 1 + len(dsts)
         if self._waiting >= BATCH_IDS:
             self._flush()
 
     def _flush(self) -> None:
-        self._writer.write_table(pa.table(list(self._rows), schema=SCHEMA))
-        self._rows, self._waiting = ([], []), 0
+        columns = [[row[at] for row in self._rows] for at in range(len(self._schema))]
+        self._writer.write_table(pa.table(columns, schema=self._schema))
+        self._rows, self._waiting = [], 0
 
 
 Parser = Callable[[Path, GraphWriter], None]
@@ -92,6 +119,10 @@ def whole_graph(
                 parse(path, graph)
         finally:
             graph.close()
+        if graph.weight and graph.directions and graph.weight not in graph.attributes:
+            known = ", ".join(map(repr, sorted(graph.attributes)[:10]))
+            remedy = f"Give `weight=` one of {known}" if known else "Leave out `weight=`"
+            raise InputError(f"No edge of {file} has the attribute {graph.weight!r}. {remedy}.")
         return graph
 
     def open(request: Request, files: Sequence[File]) -> list[Part]:
@@ -104,12 +135,19 @@ def whole_graph(
                 graph = convert(request, file, both_ways=True)
             request.refuse_columns(kind, has_sides=graph.bipartite)
             name = request.name if len(files) == 1 else str(file)
-            own = replace(request, name=name, columns=EdgeColumns({"src": "src", "dst": "dst"}))
+            own = replace(
+                request,
+                name=name,
+                columns=EdgeColumns(
+                    {role: role for role in ("src", "dst", *["weight"] * bool(graph.weight))}
+                ),
+            )
             (part,) = open_parquet(own, [request.staging.publish(graph.copy)])
-            part.is_table = False
+            part.is_table, part.listings_per_edge = False, graph.listings_per_edge
             part.symmetric, part.bipartite = graph.directions == {False}, graph.bipartite
             part.detected.update(format=names[0], src=graph.endpoints[0], dst=graph.endpoints[1])
             part.detected.update({"symmetric": True} if part.symmetric else {})
+            part.detected.update({"weight": graph.weight} if graph.weight else {})
             parts.append(part)
         return parts
 

@@ -47,7 +47,9 @@ class TextTablePart(TextPart):
         self, request: Request, files: Sequence[File], storage: Storage, layout: Layout, format: str
     ) -> None:
         preview = Preview.of([*layout.names, *folder_keys(files, layout.names)], layout.rows)
-        selection = request.select(preview)
+        first = " ".join(layout.rows[0]) if layout.rows and layout.heading is None else ""
+        self._attribute = request.weight if names_attribute(request, first) else None
+        selection = (request.with_weight("3") if self._attribute else request).select(preview)
         self._layout, self._ids, self._picked = layout, request.columns.ids, selection.needed
         self._ranks_headings, self._may_scan = False, request.in_tasks and selection.is_plain
         super().__init__(request, files, storage, format, selection)
@@ -150,6 +152,9 @@ class TextTablePart(TextPart):
             is_heading = F.col("is_heading")
         stored = {role: index for role, index in self._picked.items() if role not in self._keyed}
         values = self._keyed | {role: dialect.unquote(F.get(fields, index)) for role, index in stored.items()}
+        if self._attribute:
+            name = "".join(rf"\x{{{ord(letter):x}}}" for letter in self._attribute)
+            values["weight"] = F.regexp_extract(line, rf"(?:\{{|, )'{name}': (?:np\.\w+\()?([^,}})]*)", 1)
         ids = [each for role in self._ids for each in id_roles(role, self._picked)]
         is_bad = F.size(fields) <= max((stored[role] for role in ids if role in stored), default=0)
         flagged = with_role(
@@ -190,6 +195,11 @@ class TextTablePart(TextPart):
             self._ranks_headings = True
             return True
         return False
+
+
+def names_attribute(request: Request, line: str) -> bool:
+    """Whether `weight=` is a key of the third field, as in NetworkX's `a b {'weight': 1, 'color': 'red'}`."""
+    return request.weight in request.columns.named and re.match(r"\S+\s+\S+\s+\{['}]", line) is not None
 
 
 def _without_remark(line: Column) -> Column:

@@ -53,6 +53,7 @@ class TextPart(Part):
     ) -> None:
         """`columns` is a table's selection, or else what the format calls each role."""
         selection, labels = (columns, columns.labels) if isinstance(columns, Selection) else (None, columns)
+        labels = {**labels, "weight": "weight"} if request.weight and selection is None else labels
         self._request, self._workspace = request, request.workspace
         self._files, self._storage = files, storage
         self._keys: Sequence[str] = ()

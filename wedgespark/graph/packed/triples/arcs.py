@@ -11,19 +11,23 @@ import pyarrow as pa
 
 from wedgespark.arrays import Array
 from wedgespark.arrays.sorting import find, run_bounds, run_flags, slices, stable_order
+from wedgespark.graph.interface import Value
 from wedgespark.graph.packed.degree_order import RankedBlock
 from wedgespark.graph.packed.messages import narrowed
+from wedgespark.graph.packed.values import values_of
 
 Cell = tuple[int, int]
 """A block's two stripes."""
 
 
-class _Named(TypedDict, total=False):
+class _Optional(TypedDict, total=False):
     name: pa.Array
     """The string ids in degree order, where a table needs them."""
+    values: Array
+    """A row for each arc, where sums over the triangles are wanted."""
 
 
-class ArcBlock(_Named):
+class ArcBlock(_Optional):
     """Its vertices are numbered by their `place` in degree order."""
 
     id: Array
@@ -55,16 +59,37 @@ class Sides(NamedTuple):
     w_of: Array
 
 
-def arc_block(block: RankedBlock, origin: Sequence[int]) -> ArcBlock:
+class Values(NamedTuple):
+    """The `values` of the three blocks of `Sides`, and the sums at their vertices, which a kernel adds to."""
+
+    uv: Array
+    uw: Array
+    vw: Array
+    uv_sums: Array
+    """For u and v."""
+    vw_sums: Array
+    """For w."""
+    products: int
+    """So many columns add the product of a triangle's values to a corner, and the others its two sides."""
+
+
+def arc_block(block: RankedBlock, origin: Sequence[int], values: Sequence[Value] = ()) -> ArcBlock:
     """A block may have two vertices for each edge, so each step lets go of its working arrays."""
     ids, firsts, ends = _merged(block["left"], block["right"])
     degree = np.append(block["left_degree"], block["right_degree"])[firsts]
     by_degree, place = stable_order(degree).astype(np.int32), np.empty(len(ids), np.uint32)
     place[by_degree] = np.arange(len(ids), dtype=np.uint32)
     ends, rows = place[ends], len(block["left"])
-    start, head = _pointed(
-        np.repeat(ends[:rows], block["row_lengths"]), ends[rows:][block["column_indices"]], len(ids)
-    )
+    words = _pointed(np.repeat(ends[:rows], block["row_lengths"]), ends[rows:][block["column_indices"]])
+    optional: _Optional = {}
+    if values:
+        order = np.argsort(words)
+        optional["values"] = np.column_stack([values_of(block, value).take(order) for value in values])
+        words = words.take(order)
+    else:
+        words.sort()
+    start, head = _starts(words, len(ids)), words.astype(np.uint32)
+    del words
     arcs: ArcBlock = {
         "id": ids,
         "place": place,
@@ -72,6 +97,7 @@ def arc_block(block: RankedBlock, origin: Sequence[int]) -> ArcBlock:
         "start": start,
         "head": head,
         "origin": np.array(origin),
+        **optional,
     }
     if "left_name" in block:
         arcs["name"] = pa.concat_arrays([block["left_name"], block["right_name"]]).take(firsts[by_degree])
@@ -89,14 +115,16 @@ def _merged(left: Array, right: Array) -> tuple[Array, Array, Array]:
     return narrowed(both[is_new]), order[is_new], numbers
 
 
-def _pointed(left: Array, right: Array, vertices: int) -> tuple[Array, Array]:
-    """`start` and `head`, from the places of each edge's endpoints."""
-    words = np.minimum(left, right).astype(np.uint64) << np.uint64(32) | np.maximum(left, right)
-    words.sort()
+def _pointed(left: Array, right: Array) -> Array:
+    """Each arc's tail and head in one word, from the places of each edge's endpoints."""
+    return np.asarray(np.minimum(left, right).astype(np.uint64) << np.uint64(32) | np.maximum(left, right))
+
+
+def _starts(words: Array, vertices: int) -> Array:
     tails, start = (words >> np.uint64(32)).astype(np.uint32), np.zeros(vertices + 1, np.uint32)
     bounds = run_bounds(tails)
     start[1:][tails[bounds[:-1]]] = bounds[1:]
-    return np.maximum.accumulate(start, out=start), words.astype(np.uint32)
+    return np.maximum.accumulate(start, out=start)
 
 
 def tails_of(start: Array) -> Array:

@@ -11,7 +11,7 @@ import pyarrow as pa
 from wedgespark.arrays import Array
 from wedgespark.arrays.sorting import run_bounds, slices
 from wedgespark.graph.packed.messages import Arrays, narrowed
-from wedgespark.graph.packed.triples.arcs import ArcBlock, Cell, orders, tails_of, users_ids
+from wedgespark.graph.packed.triples.arcs import ArcBlock, Cell, Values, orders, tails_of, users_ids
 from wedgespark.graph.packed.triples.compiled import Kernel
 from wedgespark.graph.packed.triples.wedges import checked_wedges
 
@@ -31,15 +31,21 @@ class Supports(NamedTuple):
     upper: Array
 
 
-def count_supports(triple: Triple, kernel: Kernel, *, with_outer: bool) -> dict[Cell, Supports]:
+def count_supports(
+    triple: Triple, kernel: Kernel, *, with_outer: bool, products: int = 0
+) -> tuple[dict[Cell, Supports], dict[Cell, Array]]:
+    """Also the sums at the vertices of each block, if those have `values`. `products` is as in `Values`."""
     found = {
         cell: Supports(*(np.zeros(len(block["head"]) * wanted, np.int32) for wanted in (1, with_outer, 1)))
         for cell, block in triple.blocks.items()
     }
+    values = {cell: block["values"] for cell, block in triple.blocks.items() if "values" in block}
+    sums = {cell: np.zeros((len(triple.blocks[cell]["id"]), own.shape[1])) for cell, own in values.items()}
     for (uv, uw, vw), sides in orders(*triple):
-        kernel(sides, found[uv].lower, found[uw].outer, found[vw].upper)
+        own = Values(values[uv], values[uw], values[vw], sums[uv], sums[vw], products) if values else None
+        kernel(sides, found[uv].lower, found[uw].outer, found[vw].upper, own)
         del sides  # Or it would stay while the next are made.
-    return found
+    return found, sums
 
 
 class BlockCorners(NamedTuple):
@@ -88,13 +94,14 @@ def by_degree(block: ArcBlock, corners: BlockCorners) -> Array:
     return np.column_stack([degree[starts], *(np.add.reduceat(each, starts) for each in corners[1:])])
 
 
-def by_vertex(block: ArcBlock, corners: BlockCorners) -> Arrays:
+def by_vertex(block: ArcBlock, corners: BlockCorners, sums: Array | None = None) -> Arrays:
     counts = narrowed(corners.triangles)
     by_place = np.zeros(len(block["id"]), counts.dtype)
     by_place[corners.place] = counts
     in_id_order = by_place[block["place"]]
     some = np.flatnonzero(in_id_order)
-    return {"id": block["id"][some], "triangles": in_id_order[some]}
+    more = {} if sums is None else {"triangle_sums": sums.take(block["place"][some], axis=0)}
+    return {"id": block["id"][some], "triangles": in_id_order[some], **more}
 
 
 def triangle_rows(triple: Triple) -> Iterator[list[pa.Array]]:

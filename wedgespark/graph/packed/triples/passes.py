@@ -33,6 +33,7 @@ from wedgespark.graph.packed.triples.counting import (
 from wedgespark.graph.packed.triples.rows import edge_rows, vertex_rows
 from wedgespark.graph.packed.triples.schedule import Schedule
 from wedgespark.graph.packed.triples.wedges import add_supports
+from wedgespark.graph.packed.values import sums_at_endpoints
 from wedgespark.spark.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -51,6 +52,11 @@ class PackedEnumeration:
     def __init__(self, workspace: Workspace, stored: Stored, wanted: Wanted, schedule: Schedule) -> None:
         self._grid = grid = stored.grid
         self._shards, self._string_ids = of_whole_graph(stored.shards), stored.string_ids
+        self._sums = sums = wanted.sums
+        if sums.of_edges:
+            self._shards = self._shards.union(
+                stored.tallies(lambda block, *_: sums_at_endpoints(block, sums.of_edges), {})
+            )
         blocks_and_degrees = stored.blocks_and_degrees(workspace, with_names=wanted.edges or wanted.triangles)
         self._workspace, folder = workspace, stored.transport.folder(workspace)
         filters = [(int(xxhash64(seed, THINNING_ROUND)[0]), limit) for seed, limit in wanted.trials]
@@ -59,7 +65,9 @@ class PackedEnumeration:
             for route, at, parts in by_address(messages):
                 for block in with_degrees(parts):
                     for trial, kept in enumerate(filters):
-                        arcs = arc_block(thinned(block, *kept), (*fields(at)[1:], trial))
+                        arcs = arc_block(
+                            thinned(block, *kept), (*fields(at)[1:], trial), sums.products + sums.sides
+                        )
                         if len(arcs["head"]):
                             yield Message(route, at, in_file(arcs, folder))
 
@@ -81,7 +89,8 @@ class PackedEnumeration:
 
     def vertices(self) -> DataFrame:
         gathered = self._shards.union(self._of(VERTICES)).shuffle(self._grid.shard_routes)
-        return self._table(gathered, lambda _, parts: vertex_rows(parts), ["id"], ["degree", "triangles"])
+        sums, counts = self._sums, ["degree", "triangles"]
+        return self._table(gathered, lambda _, parts: vertex_rows(parts, sums), ["id"], counts, sums.columns)
 
     def edges(self) -> DataFrame:
         gathered = self._arcs.union(self._of(ARCS)).shuffle(self._grid.block_routes)
@@ -101,7 +110,8 @@ class PackedEnumeration:
         gathered: Messages,
         rows: Callable[[int, list[Any]], Iterable[list[Any]]],
         ids: list[str],
-        numbers: list[str],
+        counts: list[str],
+        sums: Sequence[str] = (),
     ) -> DataFrame:
         is_text = self._string_ids
 
@@ -109,11 +119,10 @@ class PackedEnumeration:
             for _, at, parts in by_address(messages):
                 for columns in rows(at, parts):
                     named = [each.cast(pa.binary()) if is_text else each for each in columns[: len(ids)]]
-                    yield pa.record_batch([*named, *columns[len(ids) :]], [*ids, *numbers])
+                    yield pa.record_batch([*named, *columns[len(ids) :]], [*ids, *counts, *sums])
 
-        types = dict.fromkeys(ids, pa.binary() if is_text else pa.int64()) | dict.fromkeys(
-            numbers, pa.int64()
-        )
+        types = dict.fromkeys(ids, pa.binary() if is_text else pa.int64())
+        types |= dict.fromkeys(counts, pa.int64()) | dict.fromkeys(sums, pa.float64())
         table = gathered.to_frame(self._workspace, run, pa.schema(types))
         # Arrow would refuse an id that is not UTF-8, which a Spark string may be.
         return table.withColumns({name: table[name].cast("string") for name in ids}) if is_text else table
@@ -142,12 +151,16 @@ def _count(
         name, kernel = fastest_kernel() if compiles else ("numpy", add_supports)
         totals = [np.array([[KERNEL_ROWS, KERNELS.index(name), 0, 0]])]
         for trial, triple in _trials(at, parts):
-            for cell, supports in count_supports(triple, kernel, with_outer=wanted.edges).items():
+            found, sums = count_supports(
+                triple, kernel, with_outer=wanted.edges, products=len(wanted.sums.products)
+            )
+            for cell, supports in found.items():
                 block = triple.blocks[cell]
                 corners = count_corners(block, supports, wanted.bin_starts)
                 totals.append(np.insert(by_degree(block, corners), 0, trial, axis=1))
-                for message in send_to_shards(by_vertex(block, corners), 0, grid) if wanted.vertices else ():
-                    yield message._replace(address=message.address + address(VERTICES, 0, 0))
+                if wanted.vertices:
+                    for message in send_to_shards(by_vertex(block, corners, sums.get(cell)), 0, grid):
+                        yield message._replace(address=message.address + address(VERTICES, 0, 0))
                 if wanted.edges:
                     support = {"support": narrowed(supports.lower + supports.outer + supports.upper)}
                     yield Message(grid.block_route(0, *cell), address(ARCS, *cell), in_file(support, folder))

@@ -11,7 +11,7 @@ import numpy as np
 from wedgespark.arrays import Array
 from wedgespark.arrays.sorting import run_bounds, run_flags, stable_order
 from wedgespark.graph.packed.messages import narrowed
-from wedgespark.graph.packed.triples.arcs import Sides, tails_of
+from wedgespark.graph.packed.triples.arcs import Sides, Values, tails_of
 
 TABLE_ROWS, TABLE_ARCS = 1 << 10, 1 << 13
 """A dense table holds whole vertices v: at most this many, with about this many closing arcs."""
@@ -31,8 +31,11 @@ class Batch(NamedTuple):
     vw: Array
 
 
-def add_supports(sides: Sides, lower: Array, outer: Array, upper: Array) -> None:
+def add_supports(
+    sides: Sides, lower: Array, outer: Array, upper: Array, values: Values | None = None
+) -> None:
     """Adds the triangles that stand on each arc as their uv, their uw and their vw. `outer` may be empty."""
+    tails = tails_of(sides.uv_start) if values else None
     for batch in checked_wedges(sides):
         is_closed = batch.closing > 0
         lower[batch.uv] += np.add.reduceat(is_closed, batch.offsets, dtype=np.int32)
@@ -40,6 +43,24 @@ def add_supports(sides: Sides, lower: Array, outer: Array, upper: Array) -> None
         upper[batch.vw] += np.bincount(batch.closing.take(closed), minlength=len(batch.vw) + 1)[1:]
         if len(outer):
             np.add.at(outer, batch.uw.take(closed), np.int32(1))
+        if values and tails is not None:
+            uv, vw = (
+                np.repeat(batch.uv, batch.lengths).take(closed),
+                batch.vw.take(batch.closing.take(closed) - 1),
+            )
+            corners = tails.take(uv), sides.uv_head.take(uv), sides.vw_head.take(vw)
+            _add_values(values, (uv, batch.uw.take(closed), vw), corners)
+
+
+def _add_values(values: Values, arcs: tuple[Array, ...], corners: tuple[Array, ...]) -> None:
+    """For some triangles, given their arcs uv, uw and vw, and their corners u, v and w."""
+    for column in range(values.uv.shape[1]):
+        uv, uw, vw = (own[at, column].astype(float) for own, at in zip(values[:3], arcs, strict=True))
+        gains = [uv * uw * vw] * 3 if column < values.products else [uv + uw, uv + vw, uw + vw]
+        for sums, corner, gain in zip(
+            (values.uv_sums, values.uv_sums, values.vw_sums), corners, gains, strict=True
+        ):
+            np.add.at(sums[:, column], corner, gain)
 
 
 def checked_wedges(sides: Sides) -> Iterator[Batch]:
