@@ -154,7 +154,6 @@ def sampler_answers(block, hubs, centers, compiles):
     return mark[0][0], sorted(row for rows in neighbors for row in rows)
 
 
-@pytest.mark.slow
 @pytest.mark.portable
 @given(edge_lists | dense_lists, st.integers(1, 3), st.booleans(), st.integers(0, 999))
 def test_the_samplers_compiled_kernel_answers_as_numpys_does(edges, stripes, directed, seed):

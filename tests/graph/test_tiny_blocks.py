@@ -1,7 +1,9 @@
 """The whole packed engine on many tiny blocks, with no Spark: its messages stay in memory."""
 
+from collections import Counter
 from contextlib import ExitStack, contextmanager
 from itertools import combinations
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -13,13 +15,27 @@ from hypothesis import strategies as st
 from tests import truth
 from tests.plain_graph import PlainGraph
 from tests.weighted_truth import WEIGHTS, random_rows, summed
+from wedgespark.arrays.hashing import xxhash64, xxhash64_of_strings
 from wedgespark.enumeration.corners import add_up
 from wedgespark.enumeration.exact import EVERY_EDGE
 from wedgespark.graph.histogram import IN, MUTUAL, OUT, View
-from wedgespark.graph.interface import EdgeValues, GraphSpec, RowCounts, VertexSums, Wanted, Windows
+from wedgespark.graph.interface import (
+    NO_TIME,
+    EdgeValues,
+    GraphSpec,
+    RowCounts,
+    Thinning,
+    VertexSums,
+    Vertices,
+    Wanted,
+    Windows,
+)
 from wedgespark.graph.packed.engine import PackedGraph
+from wedgespark.graph.packed.loading import count_by_time
+from wedgespark.graph.packed.messages import binary_column, decode, encode
 from wedgespark.graph.packed.on_driver import DriverMessages, DriverTransport
 from wedgespark.graph.packed.stored import Stored
+from wedgespark.graph.packed.strings import KeyCollisionError
 from wedgespark.reading import EdgeTable, Feed
 from wedgespark.reading.direct.converting import convert
 from wedgespark.reading.feeds import Source
@@ -51,21 +67,35 @@ sizes = st.fixed_dictionaries(
 )
 
 
-@contextmanager
-def built(rows, sizes, third="time", **spec):
-    table = pa.table([*map(list, zip(*rows, strict=True))], ["src", "dst", third][: len(rows[0])])
-    are_strings = isinstance(rows[0][0], str)
+def feed_of(rows, names):
+    table = pa.table([*map(list, zip(*rows, strict=True))], names[: len(rows[0])])
     per_second = 10**6 if "time" in table.schema.names else None
 
-    def decode(batches):
-        return convert(batches, as_strings=are_strings, per_second=per_second)
+    def converted(batches):
+        return (
+            convert(batches, as_strings=isinstance(rows[0][0], str), per_second=per_second)
+            if "src" in names
+            else batches
+        )
 
-    feed = Feed(None, lambda _: Source(None, decode, pa.Table.from_batches(table.to_batches(7))))
+    return Feed(None, lambda _: Source(None, converted, pa.Table.from_batches(table.to_batches(7))))
+
+
+def edge_table(rows, third="time"):
+    are_strings = isinstance(rows[0][0], str)
+    return EdgeTable([feed_of(rows, ["src", "dst", third])], len(rows), are_strings, id_bytes=9 * are_strings)
+
+
+@contextmanager
+def built(rows, sizes, third="time", **spec):
     with pytest.MonkeyPatch.context() as patch, ExitStack() as workspace:
         for name, size in sizes.items():
             patch.setattr(f"wedgespark.graph.{name}", size)
-        edges = EdgeTable([feed], len(rows), are_strings, id_bytes=9 * are_strings)
-        yield PackedGraph(Stored(workspace, DriverTransport(), edges, GraphSpec(**spec))), workspace
+        patch.setattr(DriverMessages, "to_frame", rows_in_place_of_a_frame)
+        yield (
+            PackedGraph(Stored(workspace, DriverTransport(), edge_table(rows, third), GraphSpec(**spec))),
+            workspace,
+        )
 
 
 def sampled(graph, *shapes):
@@ -100,9 +130,7 @@ def test_directed_wedges_are_the_plain_graphs(arcs, sizes):
         assert sampled(graph, *shapes) == sampled(PlainGraph(arcs, directed=True), *shapes)
 
 
-@pytest.mark.parametrize(
-    ("least_rows", "kernel"), [pytest.param(3, "numba", marks=pytest.mark.slow), (4, "numpy")]
-)
+@pytest.mark.parametrize(("least_rows", "kernel"), [(3, "numba"), (4, "numpy")])
 def test_the_size_decides_whether_to_compile_and_the_graph_says_what_ran(least_rows, kernel):
     edges, shapes = [(1, 2), (2, 3), (3, 1)], [(View.HINGES, Wedge())]
     with built(edges, {"packed.grid.COMPILED_ROWS": least_rows}) as (graph, _):
@@ -127,19 +155,30 @@ def test_each_window_has_the_degrees_of_its_rows(edges, sizes, cumulative):
 
 
 class Rows(list):
-    """In place of a DataFrame."""
+    """In place of a DataFrame. Binary ids stay bytes until they are cast."""
 
-    def withColumns(self, _):
-        return self
+    def withColumns(self, casts):
+        assert set(casts.values()) == {pa.string()}
+        return Rows(
+            tuple(
+                each.decode() if name in casts else each for name, each in zip(self.names, row, strict=True)
+            )
+            for row in self
+        )
 
     def __getitem__(self, name):
-        return pa.array([])
+        assert name in self.names
+        return SimpleNamespace(cast=pa.type_for_alias)
 
 
 def rows_in_place_of_a_frame(self, workspace, task, schema):
-    batches = (batch for partition in self.partitions() for batch in task(partition))
-    rows = (row.values() for batch in batches for row in batch.to_pylist())
-    return Rows(tuple(each.decode() if isinstance(each, bytes) else each for each in row) for row in rows)
+    assert workspace is not None
+    table = pa.Table.from_batches(
+        (batch for partition in self.map(iter).partitions() for batch in task(partition)), schema
+    )
+    rows = Rows(tuple(row.values()) for row in table.to_pylist())
+    rows.names = schema.names
+    return rows
 
 
 @settings(max_examples=25)
@@ -148,16 +187,114 @@ def test_every_triangle_is_found_once(edges, sizes, name):
     edges = [tuple(map(name, edge)) for edge in edges]
     expected = truth.simple(edges)
     triangles, degree = nx.triangles(expected), expected.degree
-    with built(edges, sizes) as (graph, workspace), pytest.MonkeyPatch.context() as patch:
-        patch.setattr(DriverMessages, "to_frame", rows_in_place_of_a_frame)
+    with built(edges, sizes) as (graph, workspace):
         found = graph.enumerate(workspace, Wanted([EVERY_EDGE], np.array([2]), True, True, True))
         vertices, supports, listed = found.vertices(), found.edges(), found.triangles()
+    assert found.corners[:, 2].sum() == sum(triangles.values())
+    assert set(found.corners[:, 0]) <= {0}
     assert add_up(found.corners, graph.histogram, 1)[0].triangles.sum() == sum(triangles.values())
     assert sorted(vertices) == sorted((v, degree[v], triangles[v]) for v in expected)
     assert sorted((*sorted(row[:2]), *row[2:]) for row in supports) == [
         (u, v, common, degree[u] + degree[v]) for u, v, common, _ in truth.tables_of(expected)[1]
     ]
     assert sorted(tuple(sorted(row)) for row in listed) == truth.tables_of(expected)[2]
+
+
+@settings(max_examples=25)
+@given(edge_lists(), sizes, st.integers(0, 99))
+def test_a_thinned_graph_keeps_the_edges_with_small_hashes(edges, sizes, seed):
+    graph, trials = truth.simple(edges), [Thinning(seed, 2**62), Thinning(seed + 1, 0)]
+    with built(edges, sizes) as (packed, workspace):
+        rows = packed.enumerate(workspace, Wanted(trials, np.array([2]))).corners
+    for number, (own_seed, limit) in enumerate(trials):
+        kept = nx.Graph(edge for edge in graph.edges if xxhash64(own_seed, -1, *sorted(edge))[0] <= limit)
+        corners = Counter(graph.degree[v] for own in truth.triangles_of(kept) for v in own)
+        assert dict(rows[rows[:, 0] == number, 1:3].tolist()) == corners
+
+
+@settings(max_examples=25)
+@given(edge_lists(), sizes, st.sampled_from([int, "é{}".format]), st.booleans())
+def test_vertices_keep_their_labels_and_their_names(edges, sizes, name, directed):
+    listed = [
+        (vertex, abs(vertex) % 3 + at % 2)
+        for at, edge in enumerate([*edges[::3], (777, 778)])
+        for vertex in edge
+    ]
+    plain = PlainGraph(edges, directed, dict(sorted(listed)))
+    labels = SimpleNamespace(select=lambda *names: feed_of([(name(v), label) for v, label in listed], names))
+    ids = [*map(name, plain.adjacent)]
+    keys = np.array(ids) if name is int else xxhash64_of_strings(pa.array(ids))
+    sizes = sizes | {"packed.loading.Feed": lambda rows: rows()}
+    with built([tuple(map(name, edge)) for edge in edges], sizes, directed=directed, labels=labels) as (
+        graph,
+        _,
+    ):
+        traits = graph.traits(Vertices(0 * keys, keys))
+        assert (graph.names(keys), graph.names(keys[:0])) == (ids, [])
+    assert traits.tolist() == plain.traits(Vertices(None, np.array([*plain.adjacent]))).tolist()
+    assert graph.histogram.vertices.tolist() == plain.histogram.vertices.tolist()
+
+
+def test_two_ids_with_one_key_stop_the_build():
+    by_length = {"packed.strings.xxhash64_of_strings": lambda names: np.array([*map(len, names.to_pylist())])}
+    with built([("a", "bb"), ("bb", "ccc"), ("a", "ccc")], by_length) as (graph, _):
+        assert graph.histogram.vertex_count() == 3
+    with pytest.raises(KeyCollisionError), built([("a", "bb"), ("bb", "c")], by_length):
+        pass
+
+
+def test_rows_are_counted_by_their_time():
+    rows = [(1, 2, -1), (1, 1, 0), (None, 1, 9), (2, 3, None), (3, 4, 25)] * 3
+    lengths, counts = count_by_time(DriverTransport(), edge_table(rows), 10)
+    assert dict(zip(lengths.tolist(), counts.tolist(), strict=True)) == {
+        NO_TIME: [3, 0, 0],
+        -1: [3, 0, 0],
+        0: [6, 3, 3],
+        2: [3, 0, 0],
+    }
+
+
+def test_a_promise_of_simple_edges_changes_no_wedge():
+    edges, shapes = list(truth.skewed(40).edges), [(View.PLAIN, Wedge()), (View.HINGES, Wedge())]
+    with built(edges, {"packed.on_driver.SMALLEST_BLOCK_ROWS": 28}, simple=True) as (graph, _):
+        assert sampled(graph.with_hinges(), *shapes) == sampled(PlainGraph(edges).with_hinges(), *shapes)
+        assert [len(each["column_indices"]) for each in graph._stored.blocks.collect()] == [
+            28,
+            28,
+            28,
+            len(edges) - 84,
+        ]
+
+
+def test_with_a_folder_only_the_names_of_files_are_kept(tmp_path, monkeypatch):
+    """Each task decodes its messages, as under Spark."""
+    in_memory, keep, kept = DriverMessages.map, DriverMessages.keep, []
+
+    def decoding(self, task, *, opens_files=True):
+        def decoded(each):
+            return each._replace(
+                arrays=decode(binary_column([encode(each.arrays)])[0], opens_files=opens_files)
+            )
+
+        return in_memory(self, lambda messages: task(map(decoded, messages)))
+
+    def keeping(self, workspace):
+        kept.append({name for each in self.collect() for name in each})
+        return keep(self, workspace)
+
+    monkeypatch.setattr(DriverTransport, "folder", lambda _, workspace: workspace and str(tmp_path))
+    monkeypatch.setattr(DriverMessages, "map", decoding)
+    monkeypatch.setattr(DriverMessages, "keep", keeping)
+    graph = truth.skewed(40)
+    with built(
+        list(graph.edges), {"packed.messages.SMALLEST_FILE_BYTES": 0, "packed.grid.BLOCK_ROWS": 50}
+    ) as (packed, workspace):
+        packed.with_hinges().with_paths(View.PATHS).with_paths(View.CENTERED_PATHS)
+        edges = packed.enumerate(workspace, Wanted([EVERY_EDGE], np.array([2]), edges=True)).edges()
+    assert sorted((*sorted(row[:2]), row[2]) for row in edges) == [
+        row[:3] for row in truth.tables_of(graph)[1]
+    ]
+    assert kept == [{"file"}] * 6 + [{"file", "key", "sums"}]
 
 
 def true_sums(rows, directed, wanted):
@@ -187,11 +324,7 @@ def test_values_add_up_at_each_vertex(kernel, seed, weights, name, directed, siz
     rows, arcs = random_rows(seed, weights, name), ("arcs",) * directed
     wanted = VertexSums((*arcs, "weight"), (*arcs, "root", "sign", "nonzero"), ("weight",))
     sizes = sizes | {"packed.triples.schedule.COMPILED_WEDGES": 0 if kernel == "numba" else 10**9}
-    with (
-        built(rows, sizes, "weight", values=EdgeValues(directed, True)) as (graph, workspace),
-        pytest.MonkeyPatch.context() as patch,
-    ):
-        patch.setattr(DriverMessages, "to_frame", rows_in_place_of_a_frame)
+    with built(rows, sizes, "weight", values=EdgeValues(directed, True)) as (graph, workspace):
         found = graph.enumerate(workspace, Wanted([EVERY_EDGE], np.array([2]), True, sums=wanted))
         vertices, weight_range = found.vertices(), graph.weight_range()
     sums, true_range = true_sums(rows, directed, wanted)

@@ -178,6 +178,13 @@ def test_one_warning_names_what_fell_short_and_the_option_that_draws_on(monkeypa
 
 
 @pytest.mark.slow
+def test_that_warning_names_groups_by_their_value():
+    result = run(
+        "estimate", GRAPH, vertices="teams", by="team", budget=1, samples=50, bin_relative_error=0.001
+    )
+    assert "group 'a', group 'b', group 'c', same_group_share." in result.run.warnings[-1]
+
+
 def test_a_rare_directed_type_is_counted_exactly():
     graph = nx.DiGraph(sorted(edge) for edge in nx.gnp_random_graph(70, 0.6, seed=1).edges)
     graph.add_edge(*next((v, u) for u, v in sorted(nx.non_edges(graph.to_undirected())) if v - u > 8))

@@ -234,6 +234,18 @@ def test_parts_share_the_searchs_rounds_and_read_its_batches():
     )
 
 
+@pytest.mark.parametrize("spare", [-1, 0])
+def test_parts_leave_the_search_twice_its_next_batch(spare):
+    def sizes(budget):
+        sampler, _, rounds = searching(0.01, Rule(3_000, 10**6, 0.1), budget=budget)
+        rounds.add(coin_part(Coins(0, 4_000)), 738)
+        rounds.finish()
+        return sampler.sizes
+
+    searched = sizes(10**6)[1][0]
+    assert sizes(20_000 + 2 * searched + 4_000 + spare)[1] == [searched] + [4_000] * (spare == 0)
+
+
 def test_a_search_that_may_need_its_whole_budget_keeps_it():
     sampler, search, rounds = searching(0.0001, Rule(3_000, 300_000, 0.1), budget=300_000)
     part = rounds.add(coin_part(Coins(0.1)), 738)

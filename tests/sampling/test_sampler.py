@@ -1,4 +1,5 @@
 from collections import Counter
+from itertools import permutations
 
 import networkx as nx
 import numpy as np
@@ -13,6 +14,7 @@ from wedgespark.sampling import draws, lookup
 from wedgespark.sampling import sampler as sampler_module
 from wedgespark.sampling.population import Population
 from wedgespark.sampling.sampler import Sampler
+from wedgespark.sampling.shapes import Star
 
 SMALL = skewed(30)
 
@@ -62,6 +64,14 @@ def variance_over_seeds(seeds=150, samples=120):
         for seed in range(seeds)
     ]
     return sum((mean - 0.5) ** 2 for mean in means) / (0.25 / samples), seeds
+
+
+def test_a_stars_three_positions_are_distinct_and_uniform():
+    classes = PlainGraph(nx.star_graph(5).edges).histogram
+    drawn = Star().draw(classes[np.full(3_000, 1)], np.random.default_rng(0))
+    counts = Counter(map(tuple, drawn.tolist()))
+    assert set(counts) == set(permutations(range(5), 3))
+    assert chisquare(list(counts.values())).pvalue > 1e-3
 
 
 def test_rounds_are_independent_and_a_reused_hash_is_caught(monkeypatch):
