@@ -27,6 +27,14 @@ def examples(page):
             )
 
 
+def with_numbers(code):
+    numbered = code
+    for number, name in enumerate(["ann", "bob", "cy", "dan", "shop"], 5000):
+        numbered = numbered.replace(f'"{name}"', str(number))
+    assert numbered != code
+    return numbered
+
+
 @pytest.fixture
 def in_empty_folder(spark, tmp_path, monkeypatch):
     """Moves Python and the running JVM there."""
@@ -48,6 +56,11 @@ def test_the_example_of_attach_holds_for_other_ids(spark, type):
     exec(example, {"wedgespark": wedgespark, "edges": cast[0], "teams": cast[1]})
 
 
+def test_the_example_of_weights_holds_for_integer_ids(spark):
+    (example,) = (each for each in examples(ROOT / "docs/commands.md") if 'weight="amount"' in each)
+    exec(with_numbers(example), {"wedgespark": wedgespark, "spark": spark})
+
+
 @pytest.mark.usefixtures("in_empty_folder")
 @pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
 def test_examples_run(page):
@@ -67,10 +80,7 @@ def test_the_first_examples_hold_for_integer_ids(page):
     numbered = re.sub(r'f"a\{(.*?)\}"', r"\1", code).replace(
         "payer string, payee string", "payer long, payee long"
     )
-    for number, name in enumerate(["ann", "bob", "cy", "dan", "shop"], 5000):
-        numbered = numbered.replace(f'"{name}"', str(number))
-    assert numbered != code
-    exec(numbered, {})
+    exec(with_numbers(numbered), {})
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

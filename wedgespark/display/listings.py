@@ -85,8 +85,8 @@ def baseline_note(result: Result) -> str:
     interval = "" if baseline.ratio.exact else f" ({ratio.interval})"
     return (
         f"A random graph with these degrees would have about {float(expected):,.15g} triangles. This one has "
-        f"{ratio.estimate} times as many{interval}. The baseline is a model's approximation. It came within "
-        "3% of rewired graphs of 1,000 vertices or more, and is rougher for tiny ones."
+        f"{ratio.estimate} times as many{interval}. The baseline is a model's approximation. It erred by "
+        "under 3% on seven public graphs, and by more on tiny ones."
     )
 
 

@@ -195,7 +195,11 @@ class ParquetPart(Part):
         )
 
     def measure(self, aggregates: Mapping[str, Column]) -> dict[str, Any]:
-        found = super().measure(aggregates)
+        # Tasks will read such files in place, so a check of the weights should not cost a copy.
+        is_direct = "weight" in self.types and self._in_tasks and self._is_opened and self._is_flat
+        found = self._aggregate(
+            self._stored() if is_direct and self._copy is None else self.frame(), aggregates
+        )
         if not self.has_lists and self._selection.split is None:
             self.filtered_rows = sum(footer.metadata.num_rows for footer in self._footers) - found["rows"]
         return found
