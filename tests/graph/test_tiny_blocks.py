@@ -191,7 +191,7 @@ def test_every_triangle_is_found_once(edges, sizes, name):
         found = graph.enumerate(workspace, Wanted([EVERY_EDGE], np.array([2]), True, True, True))
         vertices, supports, listed = found.vertices(), found.edges(), found.triangles()
     assert found.corners[:, 2].sum() == sum(triangles.values())
-    assert set(found.corners[:, 0]) <= {0}
+    assert (set(found.corners[:, 0]) <= {0}, found.lacks_numba) == (True, False)
     assert add_up(found.corners, graph.histogram, 1)[0].triangles.sum() == sum(triangles.values())
     assert sorted(vertices) == sorted((v, degree[v], triangles[v]) for v in expected)
     assert sorted((*sorted(row[:2]), *row[2:]) for row in supports) == [

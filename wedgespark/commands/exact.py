@@ -52,14 +52,12 @@ def run_exact(query: Query, chosen: ExactOptions) -> ClusteringResult:
 
     starts = np.array([each.low for each in bins], np.int64)
     with query.workspace.step("Enumerating the triangles"):
-        started, more = (
-            time.perf_counter(),
-            coefficients(graph, EdgeValues(chosen.directed, chosen.weight is not None)),
-        )
+        started = time.perf_counter()
+        more = coefficients(graph, EdgeValues(chosen.directed, chosen.weight is not None))
         per_vertex = chosen.per_vertex or bool(more.columns)
         wanted = Wanted([EVERY_EDGE], starts, per_vertex, chosen.per_edge, chosen.list_triangles, more.sums)
         found = graph.enumerate(query.workspace, wanted)
-    if "numpy" in found.kernels and time.perf_counter() - started > LONG_SECONDS:
+    if found.lacks_numba and time.perf_counter() - started > LONG_SECONDS:
         query.workspace.warn(
             "This count is several times as fast where the executors have Numba, the extra `fast`: "
             "pip install numba",

@@ -60,9 +60,8 @@ def draw(results: Sequence[Result], folders: Sequence[str]) -> str:
         series = []
         for index, (result, name) in enumerate(shown):
             series.append(Series(index, name, list(points(result))))
-            series += (
-                [Series(index, name, list(MODELS[plot](result)), is_model=True)] if plot in MODELS else []
-            )
+            if plot in MODELS:
+                series.append(Series(index, name, list(MODELS[plot](result)), is_model=True))
         if figure := chart.figure(series, legend=len(runs) > 1):
             figures[plot] = plain(figure)
     comparison = results[0].comparison if len(results) == 1 else None

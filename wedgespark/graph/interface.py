@@ -194,6 +194,8 @@ class Enumeration(Protocol):
     their triangle's lowest corner in their degree bin."""
 
     kernels: tuple[str, ...]
+    lacks_numba: bool
+    """Whether a task would have compiled its kernel, and could not."""
 
     def vertices(self) -> DataFrame:
         """`id`, `degree`, `triangles` and the `columns` of the wanted sums, for every vertex."""

@@ -42,8 +42,8 @@ def limits(value: Any) -> tuple[str, ...]:
     """From a mapping, or from one or more texts such as `triangles=10%`."""
     if isinstance(value, Mapping):
         value = [f"{measure}={limit}" for measure, limit in value.items()]
-    checks = map(Limit.of, map(str, value if isinstance(value, list | tuple) else [value]))
-    return tuple(dict.fromkeys(f"{each.measure}={each.written}" for each in checks))
+    checks = [str(each) for each in (value if isinstance(value, list | tuple) else [value])]
+    return tuple(dict.fromkeys("".join(each.split()) for each in checks if Limit.of(each)))
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import importlib
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -108,9 +109,10 @@ class SparkMessages(Messages):
 
 def _produce(frame: DataFrame, task: Callable[[Batches], Iterable[Message]]) -> Messages:
     def run(batches: Batches) -> Iterator[pa.RecordBatch]:
-        # A worker collects garbage after each task. This spares it the walk through its libraries' objects.
-        if "is_frozen" not in process_state():
-            process_state()["is_frozen"] = True
+        # A worker collects garbage after each task. This spares it the walk through its libraries' objects,
+        # of which a task may load more.
+        if process_state().get("modules") != len(sys.modules):
+            process_state()["modules"] = len(sys.modules)
             gc.collect()
             gc.freeze()
         # What Arrow kept from the worker's last task is of no use to NumPy, and can be 300 MiB.

@@ -46,6 +46,7 @@ def thinned(arcs: DataFrame, trials: Sequence[Thinning], is_string: bool, values
 
 class SqlEnumeration:
     kernels: tuple[str, ...] = ()
+    lacks_numba = False
 
     def __init__(
         self, workspace: Workspace, wanted: Wanted, arcs: DataFrame, degrees: DataFrame, bins: DataFrame

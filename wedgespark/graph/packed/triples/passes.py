@@ -86,6 +86,7 @@ class PackedEnumeration:
         rows = np.column_stack([found["key"], found["sums"]])
         self.corners = rows[rows[:, 0] != KERNEL_ROWS]
         self.kernels = tuple(sorted(KERNELS[number] for number in rows[rows[:, 0] == KERNEL_ROWS, 1]))
+        self.lacks_numba = schedule.compiles and "numpy" in self.kernels
 
     def vertices(self) -> DataFrame:
         gathered = self._shards.union(self._of(VERTICES)).shuffle(self._grid.shard_routes)
