@@ -3,16 +3,21 @@
 import math
 from collections import Counter
 from itertools import combinations_with_replacement
+from unittest.mock import Mock
 
+import networkx as nx
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.plain_graph import PlainGraph
 from wedgespark.arrays.hashing import murmur3
-from wedgespark.graph.packed import chunks, messages
+from wedgespark.graph.packed import chunks, messages, on_driver
 from wedgespark.graph.packed.grid import Grid, address
+from wedgespark.graph.packed.loading import _load
 from wedgespark.graph.packed.messages import (
     Message,
     binary_column,
@@ -23,7 +28,10 @@ from wedgespark.graph.packed.messages import (
     unwrap,
     wrap,
 )
-from wedgespark.graph.packed.triples.schedule import Schedule
+from wedgespark.graph.packed.triples.schedule import Schedule, likely_wedges
+from wedgespark.graph.packed.windows import add_counts
+from wedgespark.limits import MAX_WINDOWS
+from wedgespark.reading import feeds
 
 MILLION = 10**6
 
@@ -142,3 +150,58 @@ def test_a_chunk_ends_at_its_limit_and_counts_its_rows_without_ids(monkeypatch, 
     assert [(len(each.columns[0]), each.null_rows) for each in found] == [
         (3 * each, each) for each in batches
     ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "cores", "useful", "tasks"),
+    [(100, 8, 4, 1), (2**20, 8, 4, 3), (2**25, 2, 8, 2), (2**25 + 1, 2, 8 + 2**-22, 4), (2**28, 64, 64, 64)],
+)
+def test_the_input_is_read_in_whole_waves_of_tasks_with_up_to_four_chunks(rows, cores, useful, tasks):
+    transport = Mock(cores=Mock(return_value=cores), load=lambda *given: {given})
+    assert _load(transport, "ab", rows, len) == {("a", tasks, len), ("b", tasks, len)}
+    transport.cores.assert_called_once_with(useful)
+
+
+def test_each_of_many_stripes_gets_its_own_rows():
+    grid = Grid.plan([2**31], 1, simple=False)
+    src, dst = np.random.default_rng(0).integers(0, 10**6, (2, 5_000))
+    pieces = list(chunks.cut(chunks.Chunk([src, dst], 0, None), grid, directed=False, cumulative=False))
+    assert (grid.stripes[0], sum(len(each.arrays["left"]) for each in pieces)) == (32, 5_000)
+    for piece in pieces:
+        _, rows, columns = grid.place(0, piece.arrays["left"], piece.arrays["right"])
+        assert {address(0, *cell) for cell in zip(rows.tolist(), columns.tolist(), strict=True)} == {
+            piece.address
+        }
+
+
+def test_the_likely_wedges_have_half_of_an_equal_degree_above():
+    """The leaves of a star hold half of all endpoints."""
+    regular, star = (PlainGraph(each.edges).histogram for each in (nx.complete_graph(9), nx.star_graph(8)))
+    assert likely_wedges(regular) == 9 * (8 / 2) ** 2 / 2
+    assert likely_wedges(star) == (8 * (3 / 4) ** 2 + (8 / 4) ** 2) / 2
+
+
+def test_too_many_windows_are_cut_to_one_more_than_the_limit_and_the_rows_without_a_time():
+    many = np.arange(2 * MAX_WINDOWS)
+    found = add_counts([{"lengths": many, "counts": np.ones((len(many), 3), np.int64)}] * 2)
+    assert found["lengths"].tolist() == list(range(MAX_WINDOWS + 2))
+    assert found["counts"].tolist() == [[2, 2, 2]] * (MAX_WINDOWS + 2)
+
+
+@pytest.mark.parametrize("master", ["local[2]", "yarn"])
+def test_the_drivers_table_goes_to_a_file_or_where_executors_cannot_read_that_in_packed_batches(
+    tmp_path, monkeypatch, master
+):
+    schema, file = pa.schema({"id": pa.int64()}), tmp_path / "table"
+    workspace = Mock(result_file=lambda: file)
+    workspace.spark.sparkContext.master = master
+    workspace.spark.read.schema = lambda given: given.simpleString()
+    monkeypatch.setattr(on_driver, "read_parquet", lambda reader, files: (reader, pq.read_table(*files)))
+    monkeypatch.setattr(feeds, "to_frame", lambda spark, table: (spark, table))
+    given, table = on_driver.DriverMessages(lambda: [[1, 2], [3]]).to_frame(
+        workspace, lambda ids: [pa.record_batch([ids], schema=schema)], schema
+    )
+    assert table.to_pydict() == {"id": [1, 2, 3]}
+    assert (given, file.exists()) == (
+        (workspace.spark, False) if master == "yarn" else ("struct<id:bigint>", True)
+    )

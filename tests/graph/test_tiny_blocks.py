@@ -2,8 +2,10 @@
 
 from collections import Counter
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from itertools import combinations
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import networkx as nx
 import numpy as np
@@ -16,6 +18,7 @@ from tests import truth
 from tests.plain_graph import PlainGraph
 from tests.weighted_truth import WEIGHTS, random_rows, summed
 from wedgespark.arrays.hashing import xxhash64, xxhash64_of_strings
+from wedgespark.arrays.sorting import slices
 from wedgespark.enumeration.corners import add_up
 from wedgespark.enumeration.exact import EVERY_EDGE
 from wedgespark.graph.histogram import IN, MUTUAL, OUT, View
@@ -63,6 +66,7 @@ sizes = st.fixed_dictionaries(
         "packed.asking.CANDIDATES_PER_TASK": st.sampled_from([150, 10**6]),
         "packed.triples.schedule.FEWEST_WEDGES": st.sampled_from([1, 10**6]),
         "histogram.FEWEST_HUBS": st.sampled_from([5, 1000]),
+        "slice": st.sampled_from([4, 1000]),
     }
 )
 
@@ -90,7 +94,10 @@ def edge_table(rows, third="time"):
 def built(rows, sizes, third="time", **spec):
     with pytest.MonkeyPatch.context() as patch, ExitStack() as workspace:
         for name, size in sizes.items():
-            patch.setattr(f"wedgespark.graph.{name}", size)
+            if name == "slice":
+                patch.setattr(slices, "__defaults__", (size,))
+            else:
+                patch.setattr(f"wedgespark.graph.{name}", size)
         patch.setattr(DriverMessages, "to_frame", rows_in_place_of_a_frame)
         yield (
             PackedGraph(Stored(workspace, DriverTransport(), edge_table(rows, third), GraphSpec(**spec))),
@@ -113,13 +120,13 @@ def sampled(graph, *shapes):
 def test_wedges_stars_and_paths_are_the_plain_graphs(edges, sizes):
     shapes = [(view, shape) for view in (View.PLAIN, View.HINGES) for shape in (Wedge(), Star())]
     shapes += [(View.PATHS, Path(with_chords=True)), (View.CENTERED_PATHS, Path(with_chords=False))]
-    with built(edges, sizes) as (graph, _):
+    with built([*edges, (None, 1), (1, None)], sizes) as (graph, _):
         packed, plain = (
             sampled(each.with_hinges().with_paths(View.PATHS).with_paths(View.CENTERED_PATHS), *shapes)
             for each in (graph, PlainGraph(edges))
         )
     assert packed == plain
-    assert graph.rows == RowCounts(len(edges), sum(u == v for u, v in edges), 0)
+    assert graph.rows == RowCounts(len(edges) + 2, sum(u == v for u, v in edges), 2)
 
 
 @settings(max_examples=25)
@@ -159,12 +166,13 @@ class Rows(list):
 
     def withColumns(self, casts):
         assert set(casts.values()) == {pa.string()}
-        return Rows(
+        self[:] = [
             tuple(
                 each.decode() if name in casts else each for name, each in zip(self.names, row, strict=True)
             )
             for row in self
-        )
+        ]
+        return self
 
     def __getitem__(self, name):
         assert name in self.names
@@ -187,10 +195,19 @@ def test_every_triangle_is_found_once(edges, sizes, name):
     edges = [tuple(map(name, edge)) for edge in edges]
     expected = truth.simple(edges)
     triangles, degree = nx.triangles(expected), expected.degree
+    bins = np.unique([2, 4, max(2, *dict(degree).values()) + len(edges) % 2])
     with built(edges, sizes) as (graph, workspace):
-        found = graph.enumerate(workspace, Wanted([EVERY_EDGE], np.array([2]), True, True, True))
+        found = graph.enumerate(workspace, Wanted([EVERY_EDGE], bins, True, True, True))
         vertices, supports, listed = found.vertices(), found.edges(), found.triangles()
+    assert [each.names for each in (vertices, supports, listed)] == [
+        ["id", "degree", "triangles"],
+        ["u", "v", "triangles", "degrees"],
+        ["u", "v", "w"],
+    ]
     assert found.corners[:, 2].sum() == sum(triangles.values())
+    assert found.corners[:, 3].sum() == sum(
+        len({np.digitize(degree[v], bins) for v in own}) for own in truth.triangles_of(expected)
+    )
     assert (set(found.corners[:, 0]) <= {0}, found.lacks_numba) == (True, False)
     assert add_up(found.corners, graph.histogram, 1)[0].triangles.sum() == sum(triangles.values())
     assert sorted(vertices) == sorted((v, degree[v], triangles[v]) for v in expected)
@@ -337,3 +354,26 @@ def test_the_histogram_bounds_the_low_hinge_wedges(edges):
     graph = PlainGraph(edges)
     wedges = graph.with_hinges().histogram.layer(view=View.HINGES).wedge_count()
     assert wedges <= graph.histogram.most_low_hinge_wedges() <= graph.histogram.wedge_count()
+
+
+def test_a_symmetric_input_has_each_weight_in_both_directions():
+    table = replace(edge_table([(1, 2, 8.0), (2, 3, 1.0), (3, 1, 27.0)], "weight"), symmetric=True)
+    wanted = Wanted([EVERY_EDGE], np.array([2]), True, sums=VertexSums(("arcs",), ("root",), ()))
+    with pytest.MonkeyPatch.context() as patch, ExitStack() as workspace:
+        patch.setattr(DriverMessages, "to_frame", rows_in_place_of_a_frame)
+        graph = PackedGraph(
+            Stored(workspace, DriverTransport(), table, GraphSpec(values=EdgeValues(True, True)))
+        )
+        assert sorted(graph.enumerate(workspace, wanted).vertices()) == [
+            (v, 2, 1, 4, pytest.approx(4 * 2 * 6)) for v in (1, 2, 3)
+        ]
+
+
+def test_the_grid_is_planned_from_the_table_and_the_transport(monkeypatch):
+    plan, transport = Mock(side_effect=StopIteration), Mock(cores=lambda useful: useful)
+    monkeypatch.setattr("wedgespark.graph.packed.stored.Grid.plan", plan)
+    table = EdgeTable([], 2**27, True, id_bytes=9, listed=7)
+    for transport.name, labels, listed in (("driver", None, 0), ("spark", "labels", 7)):
+        with pytest.raises(StopIteration):
+            Stored(None, transport, table, GraphSpec(labels=labels))
+        plan.assert_called_with([2**27], 16, simple=False, listed=listed, id_bytes=9, on_driver=not listed)

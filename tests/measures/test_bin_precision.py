@@ -14,6 +14,7 @@ from tests import truth
 from tests.plain_graph import PlainGraph, bias_the_sampler, in_place_of_spark
 from wedgespark.graph.histogram import FIRST_VALUE
 from wedgespark.measures.degree_bins import DegreeProfile, make_bins
+from wedgespark.measures.directed import DirectedProfile
 from wedgespark.measures.groups import GroupProfile, same_group_part
 from wedgespark.measures.low_hinge import LowHinge
 from wedgespark.measures.rounds import Rounds
@@ -194,3 +195,39 @@ def test_a_rare_directed_type_is_counted_exactly():
     assert max(map(relative_margin, found.values())) <= 0.1
     truth.assert_intervals_hold((found[name], census[name]) for name in found)
     assert run("directed", graph, samples=400).directed_triangles["030C"].samples == 400
+
+
+@settings(max_examples=25)
+@given(st.integers(4, 12), st.integers(0, 99))
+def test_a_check_of_all_its_own_wedges_is_exact_for_every_set(size, seed):
+    graph = truth.simple(nx.gnp_random_graph(size, 0.7, seed).edges)
+    plain, goal = labelled(graph), Goal(0.1, 1, 0.1)
+    rounds, classes = Rounds(Sampler(plain, seed)), plain.histogram.layer()
+    profile = DegreeProfile(rounds, goal, 10**4, make_bins(classes, "log2"))
+    grouped = GroupProfile(rounds, goal, 10**4, classes, range(3))
+    same = same_group_part(rounds, goal, 10**4, classes)
+    assert rounds.finish() == []
+    bins, groups = profile.bins(), grouped.groups()
+    assert {each.sampler for each in (*bins, *groups, same.source)} == {"uniform"}
+    found = measures_of(bins, groups, same.best.measures[0])
+    for pair in zip(found, true_values(graph, bins, groups), strict=True):
+        truth.assert_exact(*pair)
+
+
+def test_what_falls_short_has_a_name_that_the_result_shows():
+    graph, goal = nx.complete_graph(6), Goal(0.1, 1, 0.1)
+    graph.add_edges_from([(0, 6), (1, 6), (2, 9), (3, 9)])
+    plain = PlainGraph(graph.edges, labels={v: FIRST_VALUE + v % 2 for v in range(1, 10) if v in graph})
+    rounds, classes = Rounds(Sampler(plain, 0)), plain.histogram.layer()
+    DegreeProfile(rounds, goal, 1, make_bins(classes, "log2"))
+    GroupProfile(rounds, goal, 1, classes, ["a", "b"])
+    same_group_part(rounds, goal, 1, classes)
+    sets = ["degree 2", "degrees 5-8", "group 'a'", "group 'b'", "the group without a value"]
+    assert {part.name for part in rounds.finish()} >= {*sets, "same_group_share"}
+
+    plain = PlainGraph(nx.gnp_random_graph(20, 0.5, 1, directed=True).edges, directed=True)
+    rounds = Rounds(Sampler(plain, 0))
+    DirectedProfile(rounds, goal, 1, plain.histogram.layer())
+    short = rounds.finish()
+    assert {part.source.sampler for part in short} == {"uniform"}
+    assert {part.name for part in short} >= {"in_out wedges", "030C triangles"}

@@ -154,3 +154,9 @@ def test_path_closure_takes_the_far_ends_of_both_intervals():
     assert path_closure(Measure.known(10), Measure.known(160, 160)) == Measure(0.25, 0.25, 0.25, 160, True)
     assert path_closure(Measure.known(0), Measure.known(5)).estimate == 0
     assert path_closure(Measure.known(0), Measure.known(0)).estimate is None
+
+
+def test_the_closing_rate_is_the_share_of_draws_whose_endpoints_are_linked():
+    for graph, rate in ((nx.cycle_graph(4), 1), (nx.path_graph(4), 0), (nx.complete_graph(4), 12 / 24)):
+        assert InducedPatterns(Sampler(with_all_layers(graph), 0), 100).closing_rate() == rate
+    assert InducedPatterns(Sampler(with_all_layers(nx.path_graph(2)), 0), 100).closing_rate() == 0

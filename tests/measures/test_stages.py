@@ -310,3 +310,47 @@ def test_a_search_checks_everything_rather_than_give_up_or_draw_more(share, tota
     )
     assert search.share().exact == (ending is Ending.EXHAUSTED)
     assert (sampler.sizes, search.ending) == ([[each] for each in sizes], ending)
+
+
+def test_the_budget_holds_over_many_rounds():
+    """Each stage shows a part that it needs ten times as many draws."""
+    sizes = finish(coin_part(Coins(0)), budget=500_000, insists=True)[1]
+    assert sizes == [[738], [7_380], [73_800], [500_000 - 73_800 - 7_380]]
+
+
+def test_a_search_that_keeps_no_corners_serves_no_part_and_ends_before_them():
+    sampler = Tosser()
+    search = Search(sampler, Coins(0.01), Rule(3_000, 10**6, 0.1))
+    rounds = Rounds(sampler, 10**7, search=search)
+    rounds.add(coin_part(Coins(0.002)), 738)
+    assert (rounds.finish(), rounds.hinges, search.ending) == ([], None, Ending.REACHED)
+    first, second, third = sampler.sizes
+    assert (len(first), len(second), len(third), search.drawn) == (2, 2, 1, first[0] + second[0])
+
+
+def searched(hits, drawn, rule, total=HUGE):
+    search = Search(Tosser(), Coins(0, total), rule)
+    search.scores = np.arange(drawn) < hits
+    return search
+
+
+@pytest.mark.parametrize(("budget", "is_finishing"), [(99_999, False), (100_000, True)])
+def test_a_search_is_finishing_if_its_rate_so_far_would_bring_the_hits(budget, is_finishing):
+    assert searched(20, 20_000, Rule(100, budget, 0.1)).is_finishing() == is_finishing
+    assert searched(0, 20_000, Rule(100, budget, 0.1), budget - 20_000).is_finishing()
+
+
+@pytest.mark.parametrize(("total", "batch"), [(2_000_000, 2_000_000), (2_000_001, 200_000)])
+def test_a_search_checks_everything_if_even_a_generous_rate_would_take_as_many(total, batch):
+    """Four hits may stand for 4 + 3 * 2 + 9."""
+    assert searched(4, 20_000, Rule(1_900, 10**7, 0.1), total).next_batch() == batch
+
+
+def test_only_a_search_that_may_give_up_stops_for_a_look_and_only_after_its_least_draws():
+    for options, batch in (
+        ({}, 200_000),
+        ({"gives_up_within": 1}, 5_000),
+        ({"gives_up_within": 1, "least": 25_000}, 5_000),
+        ({"gives_up_within": 1, "least": 25_001}, 180_000),
+    ):
+        assert Rule(9_000, 2_000_000, 0.1, **options).next_batch(0, 20_000) == batch
