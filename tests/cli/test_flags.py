@@ -36,7 +36,7 @@ def test_keywords_become_flags(keywords, flags):
 
 
 @pytest.mark.parametrize(
-    "text", ["logs/time=3/part", "seed=3 is a file", "`weight=3`", "`seed=007`", "`time`"]
+    "text", ["logs/time=3/part", "seed=3 is a file", "`height=3`", "`seed=007`", "`time`"]
 )
 def test_the_users_text_stays(text):
     assert with_flags(text) == text

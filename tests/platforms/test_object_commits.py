@@ -10,7 +10,7 @@ import pytest
 
 import wedgespark
 from wedgespark import InputError
-from wedgespark.storage.store import load_numbers, prepare, reserved, store
+from wedgespark.storage.store import prepare, read_numbers, reserved, store
 
 
 class Killed(BaseException):
@@ -61,13 +61,13 @@ def test_a_run_that_is_killed_at_any_step_leaves_one_whole_result(spark, folder,
         with pytest.MonkeyPatch.context() as patch, suppress(Killed):
             kill_at(patch, type(folder), last)
             is_done = bool(store(later, str(folder), spark))
-        found = load_numbers(str(folder))
+        found = read_numbers(folder)
         assert found in (earlier, later)
         if (folder / "_SUCCESS").exists():
             owner = wedgespark.load(str(folder / "result.json")).run.seed
             assert (folder / "report.html").read_bytes() == f"run {owner}".encode()
         prepare(str(folder), spark)
-        assert load_numbers(str(folder)) == found
+        assert read_numbers(folder) == found
         assert len(folder.files()) == 5
         seen.append(found == later)
         earlier = found
@@ -92,5 +92,5 @@ def test_of_two_runs_into_one_folder_no_two_write_at_once(spark, folder, local, 
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(run, range(6)))
     assert {count for _, count in stored} == {1}
-    assert load_numbers(str(folder)) == seeded(local, stored[-1][0])
+    assert read_numbers(folder) == seeded(local, stored[-1][0])
     assert len(folder.files()) == 5
