@@ -20,6 +20,7 @@ hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, 
 hypothesis_settings.load_profile("seeded")
 
 
+WORKERS = str(Path(__file__).parent / "workers")
 UNUSUAL = {
     "spark.sql.ansi.enforceReservedKeywords": "true",
     "spark.sql.ansi.doubleQuotedIdentifiers": "true",
@@ -79,14 +80,17 @@ def spark(tmp_path_factory, pytestconfig):
         # The tests repeat their plans, and compiling those takes longer than running them.
         .config("spark.sql.codegen.cache.maxEntries", "3000")
         .config("spark.python.daemon.module", "preloading_daemon")
-        .config("spark.executorEnv.PYTHONPATH", str(Path(__file__).parent / "workers"))
+        .config("spark.executorEnv.PYTHONPATH", WORKERS)
         .config("spark.hadoop.fs.viewfs.mounttable.lake.link./data", tmp_path_factory.getbasetemp().as_uri())
         .config("spark.sql.warehouse.dir", str(tmp_path_factory.mktemp("warehouse")))
     )
     if mode := pytestconfig.getoption("--unusual"):
         builder = builder.config(map={**UNUSUAL, "spark.sql.ansi.enabled": str(mode == "ansi").lower()})
     connect = os.environ.get("WEDGESPARK_TEST_CONNECT")
-    session = (builder.remote("local[2]") if connect else builder.master("local[2]")).getOrCreate()
+    with pytest.MonkeyPatch.context() as patch:
+        # Spark Connect ignores `spark.executorEnv`, and its workers inherit the JVM's environment.
+        patch.setenv("PYTHONPATH", WORKERS, prepend=os.pathsep)
+        session = (builder.remote("local[2]") if connect else builder.master("local[2]")).getOrCreate()
     yield session
     session.stop()
 
