@@ -83,7 +83,10 @@ def test_the_tables_are_networkxs(spark, data, name):
 def test_relative_error_is_reached_from_few_samples(spark, data, published):
     pairs = []
     for name in ("soc-Slashdot0902.txt.gz", "as20000102_adj.tsv"):
-        result = wedgespark.estimate(data / "graphs" / name, spark=spark, relative_error=0.02, budget=400_000)
+        # The bins' further stages would share this budget.
+        result = wedgespark.estimate(
+            data / "graphs" / name, spark=spark, relative_error=0.02, budget=400_000, bin_epsilon=0.02
+        )
         assert result.run.warnings == ()
         for measure in (result.triangles, result.global_clustering):
             assert (

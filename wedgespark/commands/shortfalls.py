@@ -26,11 +26,9 @@ def of_parts(parts: Sequence[Part], chosen: StageOptions) -> list[Shortfall]:
     listed = ", ".join(names[:MOST_NAMED]) + (
         f" and {len(names) - MOST_NAMED:,} more" if names[MOST_NAMED:] else ""
     )
-    remedy = (
-        f"raise `budget=` above {chosen.budget:,}"
-        if chosen.bin_relative_error
-        else f"give `bin_relative_error={goal:g}`, which draws up to `budget=`"
-    )
+    remedy = f"raise `budget=` above {chosen.budget:,}"
+    if not chosen.bin_relative_error:
+        remedy = f"give `bin_relative_error={goal:g}`, and if that is not enough, {remedy}"
     message = (
         f"These are not within {100 * goal:g}%: {listed}. Their intervals hold. To narrow them, {remedy}."
     )
