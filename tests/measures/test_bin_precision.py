@@ -174,8 +174,8 @@ def test_one_warning_names_what_fell_short_and_the_option_that_draws_on(monkeypa
     assert f"not within 10%: {names}. " in result.run.warnings[0]
     assert "give `bin_relative_error=0.1`" in result.run.warnings[0]
     assert run("estimate", graph, bin_relative_error=0.1, **LOOSE).run.warnings == ()
-    for given in ({}, {"bin_relative_error": 0.1}):
-        (warning,) = run("estimate", graph, budget=15_000, **given, **LOOSE).run.warnings
+    for options in ({}, {"bin_relative_error": 0.1}):
+        (warning,) = run("estimate", graph, budget=15_000, **options, **LOOSE).run.warnings
         assert "raise `budget=` above 15,000" in warning
 
 
