@@ -8,9 +8,7 @@ spark-submit merges standard error into standard output, so a pipeline reads `re
 `--output` folder. docs/deployment.md covers each cluster manager.
 """
 
-import sys
-
-from wedgespark.cli.main import main
+from wedgespark.cli.main import entry_point
 
 if __name__ == "__main__":
-    sys.exit(main())
+    entry_point()

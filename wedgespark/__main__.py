@@ -1,8 +1,6 @@
 """`python -m wedgespark`."""
 
-import sys
-
-from wedgespark.cli.main import main
+from wedgespark.cli.main import entry_point
 
 if __name__ == "__main__":
-    sys.exit(main())
+    entry_point()

@@ -1,8 +1,10 @@
 import json
 import os
+import pkgutil
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -47,6 +49,18 @@ def test_bad_options_exit_2_before_spark_starts(arguments, message, capsys, monk
     printed = capsys.readouterr()
     assert printed.out == ""
     assert re.search(message, printed.err)
+
+
+def test_the_entry_point_raises_on_failure_alone(monkeypatch):
+    project = (Path(__file__).parents[2] / "pyproject.toml").read_text()
+    launch = pkgutil.resolve_name(re.search(r'^wedgespark = "(.*)"', project, re.MULTILINE)[1])
+    for word in ("plan", "--version"):
+        monkeypatch.setattr(sys, "argv", ["wedgespark", word])
+        assert launch() is None
+    monkeypatch.setattr(sys, "argv", ["wedgespark", "plan", "--epsilon=2"])
+    with pytest.raises(SystemExit) as failure:
+        launch()
+    assert failure.value.code == main() == 2
 
 
 def test_the_finest_accuracy_on_offer_is_accepted():

@@ -33,6 +33,16 @@ if TYPE_CHECKING:
 SLOW_IMPORTS = ("pandas", "pyarrow.parquet", "scipy.special")
 
 
+def entry_point() -> None:
+    """For launchers. Some ignore what a function returns, and some take any `SystemExit` for a failure."""
+    try:
+        status = main()
+    except SystemExit as exit:  # From --help and --version.
+        status = int(exit.code or 0)
+    if status:
+        raise SystemExit(status)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Exits 0 when done, 2 on bad input, 3 on a failed check, 130 or 143 on a signal, or else 1."""
     arguments = None

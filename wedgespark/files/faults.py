@@ -20,6 +20,19 @@ FAULTS: list[tuple[str, type[InputError | SetupError], str]] = [
         "its server does not answer.\nCheck the address, and that the server is running.",
     ),
     (
+        r"(?<![/\w])Slow ?Down\b(?![/.]\w)|ThrottledException|ServerBusy"
+        r"|AWS Error (?:SLOW_DOWN|THROTTLING|SERVICE_UNAVAILABLE|REQUEST_TIMEOUT)"
+        r"|Service Unavailable|Too Many Requests|Status\(UNAVAILABLE"
+        r"""|(?i:status(?: ?code)?:? ?|HTTP |", )(?:429|50[234])\b|SocketTimeoutException: Read timed out""",
+        SetupError,
+        "its server is busy, or throttles the requests.\nRun again later, or with fewer tasks at once.",
+    ),
+    (
+        r"BlockMissingException|Could not obtain block",
+        SetupError,
+        "HDFS cannot reach one of its blocks.\nRun again once its DataNodes are back.",
+    ),
+    (
         r"InvalidAccessKeyId|INVALID_ACCESS_KEY_ID|SignatureDoesNotMatch|SIGNATURE_DOES_NOT_MATCH|ExpiredToken"
         r"|NoAuthWithAWSException|Unable to load (?:AWS )?credentials|Client cannot authenticate via",
         InputError,
@@ -46,6 +59,12 @@ FAULTS: list[tuple[str, type[InputError | SetupError], str]] = [
         "its bucket does not exist.\nCheck the address.",
     ),
 ]
+
+DENIAL = re.compile(
+    r"(?i)access.?(?:denied|control)|permission|not permitted|forbidden|\b403\b|(?:un|not )supported"
+    r"|invalid argument"
+)
+"""A store's answer about a place that is not the caller's, such as the folder above a mounted volume."""
 
 
 def store_fault(report: object, attempt: str) -> InputError | SetupError | None:

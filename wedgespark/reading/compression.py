@@ -45,4 +45,4 @@ def blame_compression(where: object) -> Iterator[None]:
     except FAILURES as error:
         if isinstance(error, OSError) and error.errno:
             raise
-        raise unreadable(where, cause_of(error)) from None
+        raise unreadable(where, cause_of(error), error) from None

@@ -62,18 +62,18 @@ class UnreadableError(InputError):
     """The file, or else the input that holds it."""
 
 
-def unreadable(where: object, cause: object) -> InputError | SetupError:
-    """An `UnreadableError`, unless the file system is at fault and not the file."""
-    if fault := store_fault(cause, f"read {where}"):
+def unreadable(where: object, cause: object, error: Exception | None = None) -> InputError | SetupError:
+    """An `UnreadableError`, unless the file system is at fault. `error` is the one that `cause` sums up."""
+    if fault := store_fault(error or cause, f"read {where}"):
         return fault
     if isinstance(cause, OSError) and cause.strerror:
         cause = cause.strerror
     first_line = str(cause).strip().partition("\n")[0][:200].rstrip(".")
-    error = UnreadableError(
+    damage = UnreadableError(
         f"Cannot read {where}: {first_line}.\nCheck the file, or fetch or write it again."
     )
-    error.where = str(where)
-    return error
+    damage.where = str(where)
+    return damage
 
 
 def changed(name: object) -> InputError:
@@ -114,10 +114,10 @@ def diagnose(report: str, suspect: str | None = None) -> InputError | SetupError
     where = as_typed(next(filter(None, mention.groups()))) if mention else suspect
     if where is None or re.search(r"/wedgespark-[0-9a-f]{32}", where):
         return None
-    if mention and (fault := store_fault(report, f"read {where}")):
+    cause = next((cause for cause, signs in CAUSES.items() if re.search(signs, report)), None)
+    if (mention or cause) and (fault := store_fault(report, f"read {where}")):
         return fault
-    causes = (cause for cause, signs in CAUSES.items() if re.search(signs, report))
-    return next((unreadable(where, cause) for cause in causes), None)
+    return None if cause is None else unreadable(where, cause)
 
 
 def as_typed(uri: str) -> str:

@@ -12,6 +12,7 @@ from wedgespark.files.locating import Location
 from wedgespark.reading.damage import unreadable
 
 REQUESTS_AT_ONCE = 16
+NO_FOOTER = "it is not a whole Parquet file, as its footer is missing or damaged"
 
 
 def read_footers(
@@ -22,11 +23,9 @@ def read_footers(
     def read(file: Location) -> tuple[Location, pq.FileMetaData]:
         try:
             return file, pq.read_metadata(file.for_arrow())
-        except pa.ArrowException:
-            cause: object = "it is not a whole Parquet file, as its footer is missing or damaged"
-        except (OSError, ValueError) as error:
-            cause = error
-        raise unreadable(names.get(file, file), cause)
+        except (pa.ArrowException, OSError, ValueError) as error:
+            cause = NO_FOOTER if isinstance(error, pa.ArrowException) else error
+            raise unreadable(names.get(file, file), cause, error) from None
 
     if len(files) < REQUESTS_AT_ONCE or files[0].local is not None:
         return list(map(read, files))

@@ -12,6 +12,7 @@ from urllib.parse import unquote
 import pyarrow as pa
 
 from wedgespark.errors import InputError
+from wedgespark.files.faults import store_fault
 from wedgespark.files.locating import URI, Location, locate
 from wedgespark.reading.listing import File
 from wedgespark.reading.request import Request, optional
@@ -61,7 +62,7 @@ def snapshot(request: Request, root: Location) -> Snapshot:
         raise
     except Exception as error:  # The package raises plain `Exception` for much that a log can have wrong.
         cause = re.sub(r"\x1b\[[0-9;]*m", "", str(error)).strip().partition("\n")[0][:200]
-        raise InputError(
+        raise store_fault(error, f"read the log of {root}") or InputError(
             f"Cannot read the log of the Delta table {root}: {cause}\n{WAY_THAT_WORKS}"
         ) from None
     return Snapshot(table.version(), columns, [_file(request, root, keys, each) for each in actions])

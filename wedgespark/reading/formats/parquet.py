@@ -267,8 +267,8 @@ class ParquetPart(Part):
                         for each in shown
                     )
                     rows += zip(*cells, strict=True)
-            except (pa.ArrowException, OSError, ValueError):
-                raise unreadable(footer.file, "it is damaged or cut short") from None
+            except (pa.ArrowException, OSError, ValueError) as error:
+                raise unreadable(footer.file, "it is damaged or cut short", error) from None
             if len(rows) >= PREVIEW_ROWS:
                 break
         return rows
