@@ -1,6 +1,7 @@
 """The services that `scripts/services` has started, a graph on each of them, and its local numbers."""
 
 import os
+import subprocess
 import uuid
 from pathlib import Path
 
@@ -40,10 +41,14 @@ def hdfs(spark):
     # As in a session that wedgespark starts.
     shorten_retries(settings)
     system = hadoop.fs.FileSystem.get(uri, settings, "root")
-    for folder in map(hadoop.fs.Path, ("/graphs", "/user/analyst")):
+    make_folders(system, hadoop.fs.Path)
+    return system
+
+
+def make_folders(system, path):
+    for folder in map(path, ("/graphs", "/user/analyst")):
         system.mkdirs(folder)
         system.setOwner(folder, "analyst", None)
-    return system
 
 
 @pytest.fixture(scope="session")
@@ -72,3 +77,23 @@ def place(spark, hdfs, edges_file):
         return folder
 
     return place
+
+
+@pytest.fixture
+def empty_root(spark, hdfs):
+    """Empties the root of a store: a bucket of its own, or HDFS with its folders gone for a while."""
+    path = spark._jvm.org.apache.hadoop.fs.Path
+
+    def empty_root(store):
+        if store == "hdfs":
+            hdfs.setOwner(path("/"), "analyst", None)
+            for each in hdfs.listStatus(path("/")):
+                hdfs.delete(each.getPath(), True)
+            return locate("hdfs://localhost:8020/", spark)
+        name = f"b{uuid.uuid4().hex}"
+        subprocess.run(["weed", "shell"], input=f"s3.bucket.create -name {name}", text=True, check=True)
+        return locate(f"{store}://{name}/", spark)
+
+    yield empty_root
+    hdfs.setOwner(path("/"), "root", None)
+    make_folders(hdfs, path)

@@ -46,6 +46,29 @@ def test_every_step_gives_the_local_numbers_and_leaves_only_results(spark, place
     assert {child.name for child in (folder / "first").entries()} == set(expected.split())
 
 
+@pytest.mark.parametrize("store", ROOTS)
+def test_the_root_of_a_store_is_a_folder_like_any_other(spark, empty_root, edges_file, local, store):
+    root = empty_root(store)
+    (root / "edges.parquet").upload(edges_file)
+    for name in (f"{root}edges.parquet", f"{root}*.parquet", str(root), str(root).removesuffix("/")):
+        assert truth.numbers(wedgespark.estimate(name, spark=spark, engine="packed")) == truth.numbers(local)
+    for name in ("_SUCCESS", "_temporary/0/part-1.parquet"):
+        (root / name).write_bytes(b"")
+    with pytest.raises(wedgespark.InputError, match="not finished"):
+        wedgespark.estimate(str(root), spark=spark, engine="packed")
+    root = empty_root(store)
+    for _ in range(2):
+        wedgespark.exact(edges_file, spark=spark, output=str(root), per_vertex=True, engine="packed")
+    assert {row.id: row.triangles for row in wedgespark.load(str(root)).vertices.collect()} == nx.triangles(
+        GRAPH
+    )
+    root = empty_root(store)
+    result = wedgespark.estimate(edges_file, spark=spark, scratch=str(root), engine="packed")
+    assert (truth.numbers(result), root.files()) == (truth.numbers(local), [])
+    wedgespark.generate_rmat(scale=6, output=str(root), spark=spark)
+    assert wedgespark.exact(str(root), spark=spark, engine="packed").graph.rows_read == 16 << 6
+
+
 @pytest.mark.on_driver
 @pytest.mark.parametrize("store", ROOTS)
 def test_a_small_graph_stays_on_the_driver(spark, place, local, store):

@@ -1,13 +1,16 @@
 """Folders that hold files which their writer has not committed, or has removed."""
 
 import json
+import os
 import shutil
 from functools import partial
 
 import pytest
 
+import wedgespark
 from tests.reading.opening import open_inputs
 from wedgespark.errors import InputError
+from wedgespark.spark import writing
 
 EDGES = "src,dst\n1,2\n"
 
@@ -166,5 +169,66 @@ def test_an_unfinished_job_is_refused_at_any_depth(open_folder, save, tmp_path):
     ):
         with pytest.raises(InputError, match="no _SUCCESS"):
             open_folder(input)
+    os.utime(tmp_path / "t/a/_temporary/0/part-1.csv", (1, 1))
     save("", "t/a/_SUCCESS")
     assert names(open_folder(tmp_path / "t")) == ["_temporary"]
+
+
+@pytest.mark.parametrize("inside", ["", "day=1", "day=*", "day={1,2}", "*/*.csv"])
+def test_a_write_in_progress_is_seen_from_any_partition(open_folder, save, tmp_path, inside):
+    def refused(sign):
+        with pytest.raises(InputError, match=rf"(?s){sign}.*delete _temporary"):
+            open_folder(tmp_path / "t" / inside)
+
+    os.utime(save(EDGES, "t/day=1/a.csv"), (10, 10))
+    pending = save(EDGES, "t/_temporary/0/task_1/day=1/b.csv")
+    refused("no _SUCCESS")
+    os.utime(save("", "t/_SUCCESS"), (10, 10))
+    refused("newer than its _SUCCESS")
+    pending.rename(tmp_path / "t/day=1/b.csv")
+    refused("newer than its _SUCCESS")
+    shutil.rmtree(tmp_path / "t/_temporary")
+    assert sum(len(part._files) for part in open_folder(tmp_path / "t" / inside).parts) == 2
+
+
+def test_an_append_to_another_partition_does_not_stop_a_run(open_folder, save, tmp_path):
+    for name in ("day=1/part-0.csv", "_SUCCESS", "_temporary/0/task_1/day=2/part-0.csv"):
+        save(EDGES, f"t/{name}")
+    assert open_folder(tmp_path / "t/day=1").warnings == ""
+    with pytest.raises(InputError, match="not finished"):
+        open_folder(tmp_path / "t/day=*")
+
+
+@pytest.mark.parametrize("inside", ["", "*", "day=*"])
+def test_emrs_markers_of_folders_are_no_data(spark, save, tmp_path, inside):
+    spark.createDataFrame([(1, 2, 1)], ["src", "dst", "day"]).write.parquet(
+        str(tmp_path / "t"), partitionBy="day"
+    )
+    for name in ("t/day=1_$folder$", "out/_staging_$folder$"):
+        save("", name)
+    result = wedgespark.exact(tmp_path / "t" / inside, spark=spark, strict=True, output=tmp_path / "out")
+    assert (result.graph.edges, result.run.left_out) == (1, None)
+
+
+def test_a_failed_attempts_file_among_our_own_counts_for_nothing(spark, tmp_path, monkeypatch):
+    read = writing.read_parquet
+
+    def as_on_databricks(reader, places):
+        """Its own reader honors the markers, which is all that a folder is given to."""
+        if not (folder := places[0].local).is_dir():
+            return read(reader, places)
+        parts = [
+            file.rename(folder / f"part-{at}-tid-7-a.parquet")
+            for at, file in enumerate(folder.glob("part-*"))
+        ]
+        for file in parts:
+            shutil.copy(file, str(file).replace("-a.", "-b."))
+        (folder / "_started_7").touch()
+        (folder / "_committed_7").write_text(commit([file.name for file in parts]))
+        return read(reader, [places[0] / file.name for file in parts])
+
+    monkeypatch.setattr(writing, "read_parquet", as_on_databricks)
+    rows = spark.createDataFrame([(1, 2, 1.0), (2, 3, 1.0), (3, 1, 1.0)], ["src", "dst", "w"])
+    result = wedgespark.exact(rows, weight="w", per_vertex=True, output=tmp_path / "out", engine="packed")
+    assert result.graph.rows_read == 3
+    assert [row.strength for row in wedgespark.load(tmp_path / "out", spark).vertices.collect()] == [2, 2, 2]

@@ -27,7 +27,7 @@ class ArrowLocation(Location):
         super().__init__(prefix, path, size)
         self._system = system
         self._top = top.rstrip("/")
-        self._key = self._top + path.as_posix()
+        self._key = self._key_of(path)
 
     @classmethod
     def of(cls, scheme: str, authority: str, path: str, *, for_tasks: bool = False) -> ArrowLocation:
@@ -59,7 +59,7 @@ class ArrowLocation(Location):
         return bool(self._system.get_file_info(self._key).type == fs.FileType.Directory)
 
     def stamps(self, names: Collection[str]) -> dict[str, tuple[int, int]]:
-        one_by_one = [f"{self._key}/{name}" for name in names]
+        one_by_one = [self._key_of(self._path / name) for name in names]
         asked = one_by_one if len(names) <= FEW_FILES else fs.FileSelector(self._key, allow_not_found=True)
         found = (info for info in self._system.get_file_info(asked) if info.is_file)
         unit = 10**9 if self.is_in_s3 else 1
@@ -96,7 +96,7 @@ class ArrowLocation(Location):
             self.delete()
         else:
             self._make_parent(to._path)
-            self._system.move(self._key, self._top + to._path.as_posix())
+            self._system.move(self._key, self._key_of(to._path))
 
     def delete(self) -> None:
         if self.is_dir():
@@ -111,10 +111,13 @@ class ArrowLocation(Location):
         elif self.exists():
             self._system.delete_file(self._key)
 
+    def _key_of(self, path: PurePath) -> str:
+        return (self._top + path.as_posix()).rstrip("/") or "/"
+
     def _make_parent(self, path: PurePath) -> None:
         # S3 needs no folders. PyArrow would look at the bucket first, which keys for one prefix may not.
         if not self.is_in_s3:
-            self._system.create_dir(self._top + path.parent.as_posix())
+            self._system.create_dir(self._key_of(path.parent))
 
     def _at(self, path: PurePath, size: int | None = None) -> Location:
         location = ArrowLocation(self._system, self._top, self._prefix, path, size)

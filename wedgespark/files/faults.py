@@ -28,6 +28,11 @@ FAULTS: list[tuple[str, type[InputError | SetupError], str]] = [
         "its server is busy, or throttles the requests.\nRun again later, or with fewer tasks at once.",
     ),
     (
+        r"Input/output error|Stale file handle|Transport endpoint is not connected",
+        SetupError,
+        "its disk or its mount fails.\nCheck that, and run again.",
+    ),
+    (
         r"BlockMissingException|Could not obtain block",
         SetupError,
         "HDFS cannot reach one of its blocks.\nRun again once its DataNodes are back.",

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import shutil
+import stat
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path, PurePath
 
 from wedgespark.files.location import Location
+
+ABSENT = (errno.ENOENT, errno.ENOTDIR, errno.ENAMETOOLONG, errno.ELOOP, errno.EINVAL)
+"""The last is what Windows says of a name with `*` in it."""
 
 
 class LocalLocation(Location):
@@ -16,12 +21,20 @@ class LocalLocation(Location):
     def local(self) -> Path:
         return Path(self._path)
 
-    # The `os.path` tests answer False where pathlib's raise, as for a name that is too long.
     def exists(self) -> bool:
-        return os.path.exists(self.local)
+        return self._mode() is not None
 
     def is_dir(self) -> bool:
-        return os.path.isdir(self.local)
+        return stat.S_ISDIR(self._mode() or 0)
+
+    def _mode(self) -> int | None:
+        """`os.path.exists` would also answer False where a mounted store fails."""
+        try:
+            return os.stat(self.local).st_mode
+        except OSError as error:
+            if error.errno in ABSENT:
+                return None
+            raise
 
     def stamps(self, names: Collection[str]) -> dict[str, tuple[int, int]]:
         stamps = {}

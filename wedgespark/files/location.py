@@ -5,7 +5,8 @@ from __future__ import annotations
 import io
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
     from wedgespark.files.s3 import Bucket
 
 S3_SCHEMES = ("s3", "s3a", "s3n")
+
+FOLDER_MARKER = "_$folder$"
+"""EMR and older S3 connectors keep an empty file beside each folder, with the folder's name and this."""
 
 FEW_FILES = 8
 """To ask about more of a folder's files than this, one listing is quicker."""
@@ -220,6 +224,16 @@ class _RangeReader(io.RawIOBase):
         data = self._file.read(self._at, self._size if size < 0 else size)
         self._at += len(data)
         return data
+
+
+def stamps_of(files: Iterable[Location]) -> dict[Location, tuple[int, int] | None]:
+    folders: dict[Location, dict[str, Location]] = defaultdict(dict)
+    for file in files:
+        folders[file.parents[0]][file.name] = file
+    found = {folder: folder.stamps(inside) for folder, inside in folders.items()}
+    return {
+        file: found[folder].get(name) for folder, inside in folders.items() for name, file in inside.items()
+    }
 
 
 def colon_refusal(name: object) -> InputError:

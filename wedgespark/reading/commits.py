@@ -5,20 +5,18 @@ from __future__ import annotations
 import json
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
 from urllib.parse import unquote
 
 from wedgespark.errors import InputError
+from wedgespark.files.locating import Location
 from wedgespark.reading.left_out import leave_out, some
-from wedgespark.reading.listing import File, Listing
+from wedgespark.reading.listing import File, Listing, folders_above
 from wedgespark.reading.request import Request
+from wedgespark.reading.transactions import WAY_THAT_WORKS, damaged_log, is_pending, log_text, transactions_of
+from wedgespark.reading.unfinished import refuse_unfinished
 
 SINK_LOG = "_spark_metadata"
-MARKER = re.compile(r"_(started|committed)_(.+)")
-TRANSACTION = re.compile(r"-tid-([0-9]+)-")
-LARGEST_LOG = 256 << 20
 
 HIVE_FOLDER = r"(?:base_{0}|delta_{0}_{0}(?:_[0-9]+)?)(?:_v[0-9]+)?"
 HIVE_PATH = re.compile(
@@ -27,22 +25,23 @@ HIVE_PATH = re.compile(
 )
 """Hive pads a write id to seven digits. Without the padding, as in `base_2020`, a file's name must tell."""
 
-WAY_THAT_WORKS = "Give table:NAME, or pass a DataFrame from a reader that knows the table."
+DUCKLAKE_FILE = re.compile(r"ducklake-[0-9a-f-]{36}(?:-delete)?\.parquet")
 
 
 def committed_files(request: Request, listing: Listing) -> list[File]:
     """The listing's files, without those that their writer has not committed, or has removed."""
     _refuse_hive(listing)
-    _refuse_unfinished(listing)
-    sinks, transactions = _sink_logs(request, listing), _transactions(listing)
+    _refuse_ducklake(listing)
+    refuse_unfinished(listing, folders := _job_folders(listing))
+    sinks, transactions = _sink_logs(request, listing, folders), transactions_of(listing)
     kept, uncommitted, removed = [], [], []
     for file in listing.files:
-        above = list(_folders_above(file.path))
+        above = list(folders_above(file.path))
         known = [transactions[folder] for folder in above if folder in transactions]
         sink = next((folder for folder in above if folder in sinks), None)
         if any(file.path in each.removed for each in known):
             removed.append(file)
-        elif not _is_in_sink(file, sink, sinks) or _is_pending(file, known):
+        elif not _is_in_sink(file, sink, sinks) or is_pending(file, known):
             uncommitted.append(file)
         else:
             kept.append(file)
@@ -61,15 +60,6 @@ def committed_files(request: Request, listing: Listing) -> list[File]:
     return kept
 
 
-def _folders_above(path: str) -> Iterator[str]:
-    """A file's folder, and those above it up to the first that is no partition."""
-    while "/" in path:
-        path = path.rpartition("/")[0]
-        yield path
-        if "=" not in path.rpartition("/")[2]:
-            return
-
-
 def _refuse_hive(listing: Listing) -> None:
     for file in (*listing.files, *listing.markers):
         if found := HIVE_PATH.search(file.path):
@@ -79,33 +69,39 @@ def _refuse_hive(listing: Listing) -> None:
             )
 
 
-def _refuse_unfinished(listing: Listing) -> None:
-    finished = [file.path.removesuffix("_SUCCESS") for file in listing.markers if file.name == "_SUCCESS"]
-    for name, files in listing.hidden.items():
-        if re.search(r"[/\\]_temporary\Z", name) and not files[0].path.startswith(tuple(finished)):
+def _refuse_ducklake(listing: Listing) -> None:
+    for file in listing.files if not listing.is_one_file else ():
+        if DUCKLAKE_FILE.fullmatch(file.name):
             raise InputError(
-                f"{name[: -len('/_temporary')]} holds _temporary and no _SUCCESS: the job that writes it has "
-                "not finished.\nWait for that job, or run it again."
+                f"{file} belongs to a DuckLake table. Only its catalog knows which files and rows are "
+                "current.\nExport the table as plain Parquet, with DuckDB's COPY."
             )
 
 
-def _sink_logs(request: Request, listing: Listing) -> dict[str, dict[str, list[str]]]:
+def _job_folders(listing: Listing) -> dict[str, Location]:
+    """Where the jobs that wrote the files keep their markers. A listing shows no empty folder."""
+    folders = {}
+    for file in listing.files:
+        if file.label is None and re.search(r"/part-[^/]*\Z|=[^/]*/[^/]*\Z", file.path):
+            for path, above in zip(folders_above(file.path), file.location.parents, strict=False):
+                if path not in folders and not ("=" in above.name and listing.covers(path)):
+                    folders[path] = above
+    return folders
+
+
+def _sink_logs(
+    request: Request, listing: Listing, folders: Mapping[str, Location]
+) -> dict[str, dict[str, list[str]]]:
     """For each folder that Structured Streaming writes, the paths of its committed files by their names."""
     logs: dict[str, list[File]] = defaultdict(list)
     for marker in listing.markers:
         folder, is_log, _ = marker.path.rpartition(f"/{SINK_LOG}/")
         if is_log:
             logs[folder].append(marker)
-    asked = set(logs)
-    for file in listing.files:
-        if file.label is None and file.name.startswith("part-"):
-            for path, above in zip(_folders_above(file.path), file.location.parents, strict=False):
-                # A listing shows no empty folder, as the log is before the first commit.
-                if path not in asked and not ("=" in above.name and listing.covers(path)):
-                    asked.add(path)
-                    with suppress(OSError):  # The caller may not list the folders above their own.
-                        if (above / SINK_LOG).is_dir():
-                            logs[path] = [File(each) for each in (above / SINK_LOG).children()]
+    for path, above in folders.items():
+        with listing.looking_in(above):
+            if path not in logs and (above / SINK_LOG).is_dir():
+                logs[path] = [File(each) for each in (above / SINK_LOG).children()]
     sinks = {folder: _read_sink_log(folder, entries) for folder, entries in logs.items()}
     present = {file.name for file in listing.files}
     for folder, committed in sinks.items():
@@ -128,13 +124,13 @@ def _read_sink_log(folder: str, entries: Iterable[File]) -> dict[str, list[str]]
         if number not in batches:
             raise InputError(f"{folder}/{SINK_LOG} lacks the batch {number}.\n{WAY_THAT_WORKS}")
         try:
-            version, *lines = _text(batches[number]).splitlines()
+            version, *lines = log_text(batches[number]).splitlines()
             if version != "v1":
                 raise ValueError(version)
             for entry in map(json.loads, filter(None, lines)):
                 (paths.discard if entry.get("action") == "delete" else paths.add)(unquote(entry["path"]))
         except (ValueError, KeyError, TypeError, AttributeError):
-            raise _unreadable(batches[number]) from None
+            raise damaged_log(batches[number]) from None
     by_name = defaultdict(list)
     for path in paths:
         by_name[path.rpartition("/")[2]].append(f"/{path}")
@@ -145,64 +141,4 @@ def _is_in_sink(file: File, sink: str | None, sinks: dict[str, dict[str, list[st
     """The log holds whole paths, but the folder may have been moved since."""
     return sink is None or any(
         each.endswith(file.path[len(sink) :]) for each in sinks[sink].get(file.name, ())
-    )
-
-
-@dataclass
-class _Transactions:
-    """What Databricks' markers in one folder say. A file's name holds the id of its transaction."""
-
-    folder: str
-    started: set[str] = field(default_factory=set)
-    committed: set[str] = field(default_factory=set)
-    added: set[str] = field(default_factory=set)
-    removed: set[str] = field(default_factory=set)
-
-
-def _transactions(listing: Listing) -> dict[str, _Transactions]:
-    unlisted = {
-        file.location.parents[0]
-        for file in listing.files
-        if file.label is None and TRANSACTION.search(file.name)
-        if not listing.covers(file.path.rpartition("/")[0])
-    }
-    beside = [File(each) for folder in unlisted for each in folder.children()]
-    found: dict[str, _Transactions] = {}
-    for file in {file.path: file for file in (*listing.markers, *beside)}.values():
-        if not (marker := MARKER.fullmatch(file.name)):
-            continue
-        folder = file.path.rpartition("/")[0]
-        known = found.setdefault(folder, _Transactions(folder))
-        (known.started if marker[1] == "started" else known.committed).add(marker[2])
-        if marker[1] == "committed":
-            try:
-                changes = json.loads(_text(file))
-                known.added.update(f"{folder}/{name}" for name in changes["added"])
-                known.removed.update(f"{folder}/{name}" for name in changes.get("removed", ()))
-            except (ValueError, KeyError, TypeError):
-                raise _unreadable(file) from None
-    return found
-
-
-def _is_pending(file: File, known: Sequence[_Transactions]) -> bool:
-    """Old markers are cleaned up, so a file that none of them speaks of is committed."""
-    if not known or any(file.path in each.added for each in known):
-        return False
-    unfinished = {id for each in known for id in each.started if not any(id in c.committed for c in known)}
-    if not (transaction := TRANSACTION.search(file.name)):
-        return bool(unfinished) and file.name.startswith("part-")
-    # A commit omits the files of its failed tasks.
-    is_omitted = transaction[1] in known[0].committed and file.path == f"{known[0].folder}/{file.name}"
-    return is_omitted or transaction[1] in unfinished
-
-
-def _text(marker: File) -> str:
-    if marker.location.size > LARGEST_LOG:
-        raise InputError(f"{marker} is over {LARGEST_LOG >> 20} MiB, the limit.\n{WAY_THAT_WORKS}")
-    return marker.location.read_bytes().decode()
-
-
-def _unreadable(marker: File) -> InputError:
-    return InputError(
-        f"{marker} should list the committed files, but is damaged or still being written.\n{WAY_THAT_WORKS}"
     )

@@ -22,6 +22,7 @@ from wedgespark.reading.direct.packing import CHECKED_SCHEMA, HEAD_ROWS, SUM_SHI
 from wedgespark.reading.direct.stamps import Stamps
 from wedgespark.reading.feeds import Chunks, Direct, direct_parquet
 from wedgespark.reading.footers import read_footers
+from wedgespark.reading.transactions import written_parts
 from wedgespark.spark.shipping import map_batches
 from wedgespark.spark.versions import to_table
 from wedgespark.spark.workspace import Workspace
@@ -85,7 +86,7 @@ class Fingerprint:
 
 def copy_to_folder(frame: DataFrame, folder: Location) -> Copy:
     copied = write_intermediate(frame, folder)
-    footers = read_footers([file for file in folder.children() if file.name.startswith("part-")])
+    footers = read_footers(written_parts(folder.children()))
 
     def head() -> pa.RecordBatch | None:
         for file in (file for file, footer in footers if footer.num_rows):

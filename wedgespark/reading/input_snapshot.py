@@ -20,6 +20,7 @@ from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
 from wedgespark.files.locating import Location
+from wedgespark.files.location import stamps_of
 from wedgespark.reading.allowance import Allowance
 from wedgespark.reading.copies import Copy, Fingerprint, copy_to_cache, copy_to_folder
 from wedgespark.reading.damage import blame_input, changed
@@ -60,7 +61,7 @@ class InputSnapshot:
         """Stamps an input's files. Where it is opened again, they must be the same."""
         if self._listings.setdefault((name, stage), set(files)) != set(files):
             raise changed(f"{name} has other files")
-        self._stamps |= _stamps_of(file for file in files if file not in self._stamps)
+        self._stamps |= stamps_of(file for file in files if file not in self._stamps)
 
     def stamps(self, files: Sequence[Location]) -> Stamps:
         """For tasks that open these files, which lie on one file system."""
@@ -85,7 +86,7 @@ class InputSnapshot:
         check()
 
     def _change(self, files: Iterable[Location]) -> str | None:
-        for file, stamp in _stamps_of(file for file in files if file in self._stamps).items():
+        for file, stamp in stamps_of(file for file in files if file in self._stamps).items():
             if stamp != self._stamps[file]:
                 return f"{file} was replaced" if stamp else f"{file} is gone"
         return None
@@ -155,13 +156,3 @@ class InputSnapshot:
             verdict = fingerprint.frame.agg(F.when(is_same, True).otherwise(refusal).alias("is_same"))
             table = table.crossJoin(F.broadcast(verdict.where(F.col("is_same")).select()))
         return table
-
-
-def _stamps_of(files: Iterable[Location]) -> dict[Location, tuple[int, int] | None]:
-    folders: dict[Location, dict[str, Location]] = defaultdict(dict)
-    for file in files:
-        folders[file.parents[0]][file.name] = file
-    found = {folder: folder.stamps(inside) for folder, inside in folders.items()}
-    return {
-        file: found[folder].get(name) for folder, inside in folders.items() for name, file in inside.items()
-    }

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from urllib.parse import unquote
 
 from pyspark.sql import SparkSession
 
-from wedgespark.errors import InputError
+from wedgespark.errors import InputError, SetupError
+from wedgespark.files.faults import DENIAL, store_fault
 from wedgespark.files.locating import Location, locate
+from wedgespark.files.location import FOLDER_MARKER
 from wedgespark.reading.compression import SUFFIXES
 
 NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 BOOKKEEPING = re.compile(
     r"_SUCCESS|_(?:started|committed)_.+|_(?:spark_|common_)?metadata|_orc_acid_version|\..*\.crc"
     r"|_delta_log|_change_data|_symlink_format_manifest|\.hoodie.*|\.DS_Store|__MACOSX|\._.*"
+    rf"|.*{re.escape(FOLDER_MARKER)}"
 )
 """Files and folders that writers keep for themselves."""
 
@@ -84,6 +88,9 @@ class Listing:
     walked: Collection[str] = ()
     """The paths of the folders whose whole content is here."""
 
+    pattern: str = ""
+    """The path or pattern that the user gave."""
+
     files: list[File] = field(default_factory=list)
     markers: list[File] = field(default_factory=list)
     hidden: dict[str, list[File]] = field(default_factory=dict)
@@ -102,9 +109,53 @@ class Listing:
 
     def covers(self, folder: str) -> bool:
         """Whether the listing tells what the folder holds, which spares a request."""
+        folder = folder.removesuffix("/")
         while folder and folder not in self.walked:
             folder = folder.rpartition("/")[0]
         return bool(folder)
+
+    @property
+    def is_one_file(self) -> bool:
+        """Whether the user named that very file."""
+        return [file.path for file in self.files[:2]] == [self.pattern]
+
+    @cached_property
+    def _table_folders(self) -> set[str]:
+        """Those that may be the top of the table that the files belong to. A job's `_SUCCESS` marks it."""
+        tops = {file.path.removesuffix("/_SUCCESS") for file in self.markers}
+        folders = set()
+        for file in self.files:
+            for folder in folders_above(file.path):
+                folders.add(folder)
+                if folder in tops:
+                    break
+        return folders
+
+    @contextmanager
+    def looking_in(self, folder: Location) -> Iterator[None]:
+        """Around a look for a log or a marker. Access may be denied only above the caller's table."""
+        try:
+            yield
+        except OSError as error:
+            is_above = self.is_one_file or folder.uri.removesuffix("/") not in self._table_folders
+            if not (is_above and DENIAL.search(f"{type(error).__name__}: {error.strerror or error}")):
+                raise cannot_tell(folder, error) from None
+
+
+def cannot_tell(folder: Location, error: OSError) -> InputError | SetupError:
+    attempt = f"tell whether {folder} keeps files that are deleted or not committed"
+    return store_fault(error, attempt) or SetupError(
+        f"Cannot {attempt}: {error.strerror or error}.\nRun again, or pass a DataFrame of its rows."
+    )
+
+
+def folders_above(path: str) -> Iterator[str]:
+    """A file's folder, and those above it up to the first that is no partition."""
+    while "/" in path:
+        path = path.rpartition("/")[0]
+        yield path
+        if "=" not in path.rpartition("/")[2]:
+            return
 
 
 def families(files: Iterable[File]) -> dict[File, list[File]]:
@@ -136,7 +187,7 @@ def matches(name: str, spark: SparkSession | None) -> tuple[list[Location], str 
 def list_files(name: str, found: Sequence[Location], spark: SparkSession | None) -> Listing:
     """The files at and below `found`, which `name` matches."""
     pattern, folders = locate(name, spark), {top for top in found if top.is_dir()}
-    listing, seen = Listing({top.uri for top in folders}), set()
+    listing, seen = Listing({top.uri.removesuffix("/") for top in folders}, pattern.uri), set()
     typed = set(pattern.uri.split("/"))
     for top in found:
         if top == pattern and top not in folders:
@@ -172,7 +223,8 @@ def _unescape(text: str) -> str:
 
 
 def is_hidden(name: str) -> bool:
-    return name.startswith(".") or (name.startswith("_") and "=" not in name) or name.endswith("._COPYING_")
+    is_marked = name.startswith(".") or name.endswith(("._COPYING_", FOLDER_MARKER))
+    return is_marked or (name.startswith("_") and "=" not in name)
 
 
 def _check_name(file: Location) -> None:

@@ -15,6 +15,7 @@ from dataclasses import asdict, dataclass
 
 from wedgespark.files.claim import is_claim
 from wedgespark.files.locating import Location
+from wedgespark.files.location import FOLDER_MARKER
 
 STAGING = "_staging"
 MARKER = "_SUCCESS"
@@ -84,7 +85,8 @@ class ResultFolder:
         return [name for name in others if not _is_incidental(name, own)]
 
     def mark_staged(self) -> None:
-        files = [file.relative_to(self.staging) for file in self.staging.files()]
+        staged = (file for file in self.staging.files() if not file.name.endswith(FOLDER_MARKER))
+        files = [file.relative_to(self.staging) for file in staged]
         manifest = Manifest(files, sorted(self.own_files() - {MARKER, *files}))
         (self.staging / MARKER).write_bytes(json.dumps(asdict(manifest)).encode())
 
@@ -126,7 +128,7 @@ def _files(folder: Location, names: Collection[str]) -> dict[str, Location]:
 
 
 def _is_incidental(path: str, own: Collection[str]) -> bool:
-    """Whether `path` is litter, a run's claim, or the checksum that Hadoop keeps beside one of our files."""
+    """Whether `path` is litter, a claim, or what Hadoop keeps beside one of our files or a folder."""
     folder, slash, name = path.rpartition("/")
     is_checksum = name.startswith(".") and name.endswith(".crc") and folder + slash + name[1:-4] in own
-    return name in LITTER or is_checksum or is_claim(path)
+    return name in LITTER or is_checksum or is_claim(path) or name.endswith(FOLDER_MARKER)

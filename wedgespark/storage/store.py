@@ -128,13 +128,14 @@ def load(folder: str | os.PathLike[str], spark: SparkSession | None = None) -> A
     location, session = find(os.fspath(folder), spark)
     result, files = _read(location)
     for table in SPARK_TABLES:
-        parts = [file for name, file in files.items() if name.startswith(f"{table}/part-")]
-        if session is not None and parts:
+        own = [file for name, file in files.items() if name.startswith(f"{table}/")]
+        if session is not None and own:
+            from wedgespark.reading.transactions import written_parts
             from wedgespark.spark.writing import read_table
 
             # The running session may not reach the folder, and that should not cost the caller the numbers.
             with suppress(*[Exception] * (spark is None)):
-                found: dict[str, Any] = {table: read_table(session, parts)}
+                found: dict[str, Any] = {table: read_table(session, written_parts(own))}
                 result = replace(result, **found)
     return result
 

@@ -18,6 +18,7 @@ from wedgespark.reading.listing import File
 from wedgespark.reading.request import Request, optional
 
 LOG = "_delta_log"
+VECTORS = "deletion_vector"
 HARMLESS = frozenset(
     "timestampNtz v2Checkpoint vacuumProtocolCheck columnMapping typeWidening variantType".split()
 )
@@ -42,6 +43,10 @@ def snapshot(request: Request, root: Location) -> Snapshot:
         table = deltalake.DeltaTable(_local_table(request, root))
         protocol, settings = table.protocol(), table.metadata().configuration
         unmet = set(protocol.reader_features or ()) - HARMLESS
+        added = pa.table(table.get_add_actions(flatten=False)) if table.file_uris() else None
+        # Older releases of the package do not list deletion vectors, so there any file may have one.
+        if added is None or (VECTORS in added.column_names and added[VECTORS].null_count == len(added)):
+            unmet.discard("deletionVectors")
         if settings.get("delta.columnMapping.mode", "none") != "none":
             unmet.add("columnMapping")
         if unmet or protocol.min_reader_version > 3:
@@ -51,12 +56,8 @@ def snapshot(request: Request, root: Location) -> Snapshot:
                 f"The Delta table {root} uses {spaced}, so its files alone give wrong rows.\n{WAY_THAT_WORKS}"
             )
         keys = tuple(table.metadata().partition_columns)
-        actions = []
-        if table.file_uris():
-            added = pa.table(table.get_add_actions(flatten=True))
-            actions = (
-                added.select(["path", *(f"partition.{key}" for key in keys)]).sort_by("path").to_pylist()
-            )
+        wanted = ["path", *(f"partition.{key}" for key in keys)]
+        actions = [] if added is None else added.flatten().select(wanted).sort_by("path").to_pylist()
         columns = [field.name for field in table.schema().fields]
     except InputError:
         raise

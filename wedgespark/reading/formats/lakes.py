@@ -1,4 +1,4 @@
-"""Delta, Hudi and Iceberg tables. Their folders keep removed files beside the current ones."""
+"""Delta, Hudi, Iceberg and Paimon tables. Their folders keep removed files beside the current ones."""
 
 from __future__ import annotations
 
@@ -12,18 +12,30 @@ from wedgespark.files.locating import Location
 from wedgespark.reading.formats import delta
 from wedgespark.reading.formats.parquet import open_parquet
 from wedgespark.reading.left_out import leave_out
-from wedgespark.reading.listing import File, Listing
+from wedgespark.reading.listing import File, Listing, cannot_tell
 from wedgespark.reading.part import Part
 from wedgespark.reading.request import Request
 from wedgespark.reading.tables import CannotOpenError, empty_part, open_source
 
-LOGS = {delta.LOG: "delta", ".hoodie": "hudi"}
-LOG_PATH = re.compile(r"/(?:_delta_log/|\.hoodie/|metadata/[^/]*\.metadata\.json\Z)")
+LOGS = {
+    "delta": (delta.LOG, None),
+    "iceberg": ("metadata", r"[^/]*\.metadata\.json"),
+    "hudi": (".hoodie", None),
+    "paimon": ("snapshot", r"snapshot-[0-9]+"),
+}
+"""Each kind's folder and, where that has an ordinary name, a file in it."""
+
+LOG_PATH = re.compile(
+    "|".join(rf"/{re.escape(name)}/" + (rf"{file}\Z" if file else "") for name, file in LOGS.values())
+)
 
 
 def open_table(request: Request, found: Sequence[Location]) -> list[Part]:
     """The parts of a table that is named by its folder, or nothing."""
-    kind = _kind(found[0]) if len(found) == 1 else None
+    try:
+        kind = _kind(found[0]) if len(found) == 1 and found[0].is_dir() else None
+    except OSError as error:
+        raise cannot_tell(found[0], error) from None
     if kind is None and (request.options.format or "").lower() != "delta":
         return []
     try:
@@ -43,15 +55,20 @@ def open_table(request: Request, found: Sequence[Location]) -> list[Part]:
 
 def current_files(request: Request, files: Sequence[File], listing: Listing) -> list[File]:
     """Without those that a table above them has removed. A pattern or a partition's path finds them too."""
-    kind_of = cache(_kind)
     logs = (LOG_PATH.search(file.path) for file in (*listing.markers, *listing.files))
     with_logs = {log.string[: log.start()] for log in logs if log}
+
+    @cache
+    def kind_of(folder: Location) -> str | None:
+        with listing.looking_in(folder):
+            return _kind(folder)
+        return None
 
     @cache
     def table_above(folder: Location) -> Location | None:
         above = table_above(folder.parents[0]) if folder.parents else None
         if listing.covers(folder.uri):
-            may_be_table = folder.uri in with_logs
+            may_be_table = folder.uri.removesuffix("/") in with_logs
         else:
             may_be_table = above is None or "=" not in folder.name
         return folder if may_be_table and kind_of(folder) else above
@@ -82,9 +99,10 @@ def current_files(request: Request, files: Sequence[File], listing: Listing) -> 
 
 
 def _kind(folder: Location) -> str | None:
-    try:
-        if any(each.name.endswith(".metadata.json") for each in (folder / "metadata").children()):
-            return "iceberg" if not (folder / delta.LOG).exists() else "delta"
-        return next((kind for log, kind in LOGS.items() if (folder / log).exists()), None)
-    except OSError:  # The caller may not list the folders above their own.
-        return None
+    for kind, (name, file) in LOGS.items():
+        log = folder / name
+        if file is None and log.exists():
+            return kind
+        if file and any(re.fullmatch(file, each.name) and not each.is_dir() for each in log.children()):
+            return kind
+    return None
