@@ -24,7 +24,7 @@ cloudpickle.register_pickle_by_value(importlib.import_module("wedgespark.files.s
 def write_to_bucket(frame: DataFrame, folder: Location) -> DataFrame:
     """Each attempt of a task writes a file of its own, and only those of the attempts that count stay."""
     assert folder.bucket is not None
-    bucket, key = folder.bucket, key_of(folder.uri)
+    bucket, key = folder.bucket, key_of(folder.uri).removesuffix("/")
 
     def write(batches: Batches) -> Iterator[pa.RecordBatch]:
         import uuid
