@@ -4,7 +4,7 @@ import gzip
 import json
 import tracemalloc
 from itertools import permutations
-from math import comb
+from math import comb, prod
 
 import igraph
 import networkx as nx
@@ -35,9 +35,14 @@ def test_classes_give_what_the_model_gives_vertex_by_vertex():
     for _ in range(2_000):
         linked = others * np.outer(weights, weights) / (1 + np.outer(weights, weights))
         weights *= np.sqrt(degree / linked.sum(axis=1))
-    scale, closed = degree * (degree - 1) / (degree**2 - (linked**2).sum(axis=1)), np.zeros(len(degree))
-    for u, v, w in permutations(range(len(degree)), 3):
-        closed[u] += linked[u, v] * linked[v, w] * linked[u, w] * scale[[u, v, w]].prod() / 2
+    absent, closed = 1 - linked, np.zeros(len(degree))
+    variance = (linked * absent).sum(axis=1)
+    exclusion = variance / (variance**2 - ((linked * absent) ** 2).sum(axis=1))
+    for u, v, w in permutations(np.flatnonzero(degree > 1), 3):
+        corners = (
+            1 - exclusion[a] * absent[a, b] * absent[a, c] for a, b, c in ((u, v, w), (v, w, u), (w, u, v))
+        )
+        closed[u] += linked[u, v] * linked[v, w] * linked[u, w] * prod(max(each, 0) for each in corners) / 2
     model, count = RandomGraph(histogram([0, *degree])), Measure(6, 3, 9, 50, exact=False)
     found = model.of_whole_graph(count)
     assert (found.triangles, found.global_clustering) == pytest.approx(
@@ -59,6 +64,22 @@ def test_a_clique_is_its_own_baseline(size):
 )
 def test_degrees_that_allow_no_triangle(degrees, clustering):
     assert expected(degrees) == wedgespark.Baseline(0, clustering, Measure.known(None))
+
+
+@pytest.mark.parametrize("spokes", [2_000, 10**9])
+def test_a_hub_of_all_vertices_closes_each_other_edge(spokes):
+    wheel, star = histogram([3, spokes], [spokes, 1]), histogram([1, 2, spokes], [spokes - 40, 40, 1])
+    found = [RandomGraph(each).of_whole_graph(Measure.known(0)).triangles for each in (wheel, star)]
+    assert found == pytest.approx([spokes, 20], rel=2e-3)
+
+
+@pytest.mark.parametrize(("hubs", "reach"), [(2, 1_000), (1, 900), (1, 500)])
+def test_dominant_hubs_against_rewirings(hubs, reach):
+    network = nx.gnm_random_graph(1_000, 400, seed=1)
+    network.add_edges_from((1_000 + hub, vertex) for hub in range(hubs) for vertex in range(reach))
+    graph = igraph.Graph.from_networkx(network)
+    mean = np.mean([each.sum() / 3 for each in rewired(graph, 10)])
+    assert expected(graph.degree()).triangles == pytest.approx(mean, rel=0.15)
 
 
 def test_a_regular_graph_has_the_known_limit():

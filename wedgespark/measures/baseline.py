@@ -13,7 +13,7 @@ from wedgespark.results import Baseline, DegreeBin, Measure
 CLASS_WIDTH = 1.05
 """Degrees within this factor share a class, which leaves under 400 up to a degree of a billion."""
 
-MOST_STEPS, TOLERANCE = 300, 1e-4
+MOST_STEPS, TOLERANCE = 150, 1e-12
 """The fit has no finite solution where the degrees force an edge, as in a clique, so it needs an end."""
 
 
@@ -43,36 +43,40 @@ def closed_shares(degrees: Array, vertices: Array) -> Array:
     codes = np.unique(np.floor(np.log(degrees) / np.log(CLASS_WIDTH)), return_inverse=True)[1]
     sizes = np.bincount(codes, vertices)
     degree = np.bincount(codes, vertices * degrees) / sizes
-    linked = _edge_probabilities(degree, sizes)
-    # The model fixes a degree only on average, and so gives a vertex too many pairs of neighbors.
+    others = sizes - np.eye(len(sizes))
+    linked, absent = _edge_probabilities(degree, others)
+    # The model fixes a degree only on average. At a fixed degree, a vertex's uncertain edges exclude each
+    # other, just so much that it has its true number of wedges.
+    variances = linked * absent
+    variance = (variances * others).sum(axis=1)
+    pairs = variance**2 - (variances**2 * others).sum(axis=1)
+    exclusion = np.divide(variance, pairs, np.zeros(len(degree)), where=pairs > 1e-12 * variance**2)
     has_wedges = degree > 1
-    pairs = degree**2 - (linked**2 @ sizes - np.diag(linked) ** 2)
-    scale = np.sqrt(np.divide(degree * (degree - 1), pairs, np.zeros(len(degree)), where=has_wedges))
-    closed = _closed_walks(linked * np.outer(scale, scale), sizes)[has_wedges]
-    centers = degree[has_wedges]
-    return np.interp(np.log(degrees), np.log(centers), np.clip(closed / (centers * (centers - 1)), 0, 1))
+    shares = []
+    for own in np.flatnonzero(has_wedges):
+        at_center = np.maximum(1 - exclusion[own] * np.outer(absent[own], absent[own]), 0)
+        at_neighbor = np.maximum(1 - (exclusion * absent[own])[:, None] * absent, 0)
+        closing = linked * at_center * at_neighbor * at_neighbor.T * (others[own] - np.eye(len(sizes)))
+        reached = linked[own] * has_wedges
+        shares.append((reached * others[own]) @ closing @ reached / (degree[own] * (degree[own] - 1)))
+    return np.asarray(np.interp(np.log(degrees), np.log(degree[has_wedges]), np.clip(shares, 0, 1)))
 
 
-def _edge_probabilities(degree: Array, sizes: Array) -> Array:
-    """Of the maximum-entropy graph with these expected degrees: x_i x_j / (1 + x_i x_j)."""
-    weights = degree / np.sqrt(degree @ sizes)
+def _edge_probabilities(degree: Array, others: Array) -> tuple[Array, Array]:
+    """That an edge is present, and absent, in the maximum-entropy graph with these expected degrees.
+
+    `others` has a row for each class: how many other vertices each class holds.
+    """
+    weights = degree / np.sqrt(degree @ others[0] + degree[0])
     for _ in range(MOST_STEPS):
-        linked = np.outer(weights, weights)
-        linked /= linked + 1
-        shortfall = degree / (linked @ sizes - np.diag(linked))
-        if np.abs(shortfall - 1).max() < TOLERANCE:
+        odds = np.outer(weights, weights)
+        linked, absent = odds / (1 + odds), 1 / (1 + odds)
+        shortfall = degree - (linked * others).sum(axis=1)
+        if np.abs(shortfall / degree).max() < TOLERANCE:
             break
-        weights *= np.sqrt(shortfall)
-    return linked
-
-
-def _closed_walks(linked: Array, sizes: Array) -> Array:
-    """From one vertex of each class, the weight of the walks of three steps that stay on no vertex."""
-    own, squares = np.diag(linked), linked**2
-    walks = ((linked * sizes) @ linked * linked) @ sizes
-    kept = walks - 2 * own * (squares @ sizes) - squares @ (sizes * own) + 2 * own**3
-    # What is left of a difference of equal terms is rounding.
-    return np.where(kept > 1e-12 * walks, kept, 0)
+        # Half of Newton's step, as both endpoints of an edge take one.
+        weights *= np.exp(np.clip(shortfall / (linked * absent * others).sum(axis=1), -1, 1) / 2)
+    return linked, absent
 
 
 def _rounded(value: float) -> float:
