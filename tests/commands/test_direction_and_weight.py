@@ -1,6 +1,8 @@
 """`exact` with `directed` and `weight`, against NetworkX and igraph."""
 
 import gzip
+import random
+from decimal import Decimal
 
 import networkx as nx
 import pyarrow as pa
@@ -84,6 +86,39 @@ def test_weights_that_cancel_leave_an_edge_without_a_sign(spark, engine):
         result.weighted_clustering,
     )
     assert [each.estimate for each in found] == [1, 0, 0, 0]
+
+
+@pytest.mark.portable
+@pytest.mark.parametrize("engine", ["auto", "sql"])
+def test_sums_of_many_decimals_and_of_large_integers_are_true(spark, tmp_path, engine):
+    rng, rows = random.Random(1), [(0, 1, "19.99")] * 14_310 + [(1, 0, -14_310 * Decimal("19.99"))]
+    for leaf in range(2, 8):
+        prices = rng.choices(
+            [Decimal(rng.randrange(10**9)).scaleb(-rng.randrange(12)) for _ in "abc"], k=9_000
+        )
+        rows += [(0, leaf, each) for each in (-sum(prices), *prices)]
+    rows += [(0, 8, 10**15), (0, 8, 1 - 10**15), (0, 9, 2**60 + 1), (0, 9, -(2**60)), (0, 9, -1), (8, 9, 3)]
+    (tmp_path / "e.csv").write_text("src,dst,w\n" + "".join(f"{u},{v},{w}\n" for u, v, w in rows))
+    result = wedgespark.exact(tmp_path / "e.csv", spark=spark, weight="w", per_vertex=True, engine=engine)
+    assert {row.id: row.strength for row in result.vertices.collect() if row.strength} == {0: 1, 8: 4, 9: 3}
+    assert result.barrat_clustering.estimate == pytest.approx((1 / 8 + 1 + 1) / 3)
+
+
+def test_weights_that_leave_the_coefficient_no_meaning(spark, tmp_path):
+    def run(*weights, **options):
+        rows = [
+            (*edge, weight) for edge, weight in zip([(1, 2), (2, 3), (3, 1), (3, 4)], weights, strict=True)
+        ]
+        result = wedgespark.exact(table(rows), spark=spark, weight="amount", strict=True, **options)
+        return result.weighted_clustering.estimate, "".join(result.run.warnings)
+
+    found, told = run(-1e250, -1e250, -1e250, 1e-250, output=tmp_path / "out", per_vertex=True)
+    assert (found, "`where=`" in told) == (None, True)
+    assert run(1e-250, 1e-250, 1e-250, -1e250, where="amount > 0") == (pytest.approx(1), "")
+    assert "No edge has a positive weight" in run(-1.0, -1.0, -1.0, -1.0)[1]
+    assert run(1.0, 1.0, 1.0, 1.0, output=tmp_path / "out") == (pytest.approx(7 / 9), "")
+    run(1e-200, 1e-200, 1e-200, 1.0, output=tmp_path / "out")
+    assert run(-1e200, 1.0, -1e200, 1.0, compare_to=tmp_path / "out")[0] > 1e133
 
 
 def test_a_graph_of_self_loops_has_no_means(spark):

@@ -53,7 +53,8 @@ def run_exact(query: Query, chosen: ExactOptions) -> ClusteringResult:
     starts = np.array([each.low for each in bins], np.int64)
     with query.workspace.step("Enumerating the triangles"):
         started = time.perf_counter()
-        more = coefficients(graph, EdgeValues(chosen.directed, chosen.weight is not None))
+        values = EdgeValues(chosen.directed, chosen.weight is not None)
+        more = coefficients(graph, values, partial(query.workspace.warn, category=WedgesparkWarning))
         per_vertex = chosen.per_vertex or bool(more.columns)
         wanted = Wanted([EVERY_EDGE], starts, per_vertex, chosen.per_edge, chosen.list_triangles, more.sums)
         found = graph.enumerate(query.workspace, wanted)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -36,9 +37,7 @@ def change_of(name: str, key: Key, old: Side, new: Side) -> Change:
     before, after = old.measure, new.measure
 
     def measure(*values: Fraction | None) -> Measure:
-        estimate, low, high = (
-            None if each is None else int(each) if each.denominator == 1 else float(each) for each in values
-        )
+        estimate, low, high = map(_number, values)
         return Measure(estimate, low, high, before.samples + after.samples, before.exact and after.exact)
 
     change = relative = measure(None, None, None)
@@ -52,6 +51,13 @@ def change_of(name: str, key: Key, old: Side, new: Side) -> Change:
             *((pair[1] - pair[0]) / abs(pair[0]) if pair and pair[0] else None for pair in pairs)
         )
     return Change(name, key, before.estimate, after.estimate, change, relative, min(1, old.risk + new.risk))
+
+
+def _number(value: Fraction | None) -> float | None:
+    """`None` too for a change relative to a value so tiny that no double holds it."""
+    if value is None or abs(value) > sys.float_info.max:
+        return None
+    return int(value) if value.denominator == 1 else float(value)
 
 
 def verdict(old: Side, new: Side, limit: Limit) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from pyspark.sql import Column, DataFrame
@@ -10,6 +10,9 @@ from pyspark.sql import functions as F
 
 from wedgespark.graph.interface import EdgeValues, Graph, Value, VertexSums
 from wedgespark.results import Measure
+
+MOST_RATIO = 1e280
+"""A sum of such coefficients stays finite, over any number of vertices."""
 
 
 class Coefficients(NamedTuple):
@@ -28,7 +31,7 @@ class Coefficients(NamedTuple):
         return {name: Measure.known(found[name] // 3 if name in corners else found[name]) for name in found}
 
 
-def coefficients(graph: Graph, values: EdgeValues) -> Coefficients:
+def coefficients(graph: Graph, values: EdgeValues, warn: Callable[[str], None]) -> Coefficients:
     degree = F.col("degree").cast("double")
     of_edges: list[Value] = []
     products: list[Value] = []
@@ -43,9 +46,19 @@ def coefficients(graph: Graph, values: EdgeValues) -> Coefficients:
         lowest, largest = graph.weight_range()
         columns["strength"] = strength = F.col("weight_sum")
         # Three cube roots of weights over the largest are those of the weights, over the largest.
-        columns["weighted_clustering"] = _share(F.col("root_product"), pairs) / F.lit(largest or None).cast(
-            "double"
-        )
+        overflows = -lowest > MOST_RATIO * abs(largest)
+        scale = F.lit(None if overflows else largest or None).cast("double")
+        columns["weighted_clustering"] = _share(F.col("root_product"), pairs) / scale
+        if largest <= 0 and graph.histogram.layer().degree.any():
+            warn(
+                "No edge has a positive weight, so weighted_clustering, which divides by the largest, means "
+                "nothing. Reverse the weights' sign if they are debits."
+            )
+        elif overflows:
+            warn(
+                f"weighted_clustering is left out, as the weight {lowest:g} over the largest, {largest:g}, "
+                "is too large a number. Leave such rows out with `where=`."
+            )
         if needs_sides := lowest >= 0:
             columns["barrat_clustering"] = _share(F.col("weight_sides"), strength * (degree - 1))
         else:

@@ -141,9 +141,14 @@ Value = Literal["arcs", "weight", "root", "sign", "nonzero"]
 """On an edge: its number of arcs; the sum of its rows' weights; the cube root of that, or if directed the sum
 of both arcs' cube roots; the weight's sign; and whether that is not zero."""
 
-CANCELLED = 1e-13
-"""A sum of weights that is at most this share of their sizes is zero. What is left of 0.1 + 0.2 - 0.3 follows
-the order of the rows, and its sign and its cube root would matter."""
+CANCELLED, EXACT_INTEGERS = 1e-13, 2.0**53
+"""A sum of weights is zero if it is at most that share of their sizes, not counting the integers that a
+double holds exactly. The sign and the cube root of what is left of 0.1 + 0.2 - 0.3 would matter.
+
+Adding up must lose less than this, over any number of rows in any order. So both engines round each weight to
+a grid that the sum of the sizes sets. Those values add up exactly, and the remainders are tiny (Rump, Ogita
+and Oishi, "Accurate floating-point summation", 2008).
+"""
 
 
 class VertexSums(NamedTuple):

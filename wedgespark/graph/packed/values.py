@@ -10,7 +10,7 @@ import numpy as np
 from wedgespark.arrays import Array
 from wedgespark.arrays.sorting import run_bounds, run_numbers
 from wedgespark.graph.histogram import IN, MUTUAL, OUT
-from wedgespark.graph.interface import CANCELLED, EdgeValues, Value
+from wedgespark.graph.interface import CANCELLED, EXACT_INTEGERS, EdgeValues, Value
 from wedgespark.graph.packed.blocks import build_block, codes_of
 from wedgespark.graph.packed.messages import Arrays, joined
 
@@ -53,9 +53,14 @@ def _add_up(weights: Array, starts: Array) -> Array:
     if len(starts) == len(weights):
         return weights
     edges = run_numbers(np.diff(starts, append=len(weights)))
-    sums = np.bincount(edges, weights)
-    if weights.min() < 0:
-        sums[np.abs(sums) <= CANCELLED * np.bincount(edges, np.abs(weights))] = 0
+    if weights.min() >= 0:
+        return np.bincount(edges, weights)
+    sizes = np.abs(weights)
+    grid = 4 * np.bincount(edges, sizes).take(edges)
+    coarse = weights + grid - grid
+    sums = np.bincount(edges, coarse) + np.bincount(edges, weights - coarse)
+    sizes[(sizes < EXACT_INTEGERS) & (sizes == np.rint(sizes))] = 0
+    sums[np.abs(sums) <= CANCELLED * np.bincount(edges, sizes)] = 0
     return sums
 
 

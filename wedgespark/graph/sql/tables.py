@@ -9,7 +9,7 @@ from wedgespark.arrays import Array
 from wedgespark.graph.histogram import IN, MUTUAL, OUT
 from wedgespark.graph.interface import NO_TIME, GraphSpec, Windows
 from wedgespark.graph.keys import key, long_hash
-from wedgespark.graph.sql.values import of_pairs
+from wedgespark.graph.sql.values import of_pairs, with_sizes
 from wedgespark.limits import MAX_WINDOWS
 from wedgespark.spark.versions import to_matrix
 
@@ -37,11 +37,9 @@ def canonical_pairs(rows: DataFrame, spec: GraphSpec, symmetric: bool, partition
         return pairs.withColumn("rows", F.lit(1))
     values = (column.alias(name) for name, column in of_pairs(spec.values, symmetric).items())
     # Few pairs repeat within one input partition, so combining them before the shuffle only costs time.
-    return (
-        pairs.repartition(partitions, "window", "a", "b")
-        .groupBy("window", "a", "b")
-        .agg(F.bit_or("link").alias("link"), F.count("*").alias("rows"), *values)
-    )
+    pair = ["window", "a", "b"]
+    grouped = with_sizes(pairs.repartition(partitions, *pair), spec.values, pair).groupBy(*pair)
+    return grouped.agg(F.bit_or("link").alias("link"), F.count("*").alias("rows"), *values)
 
 
 def count_by_time(rows: DataFrame, length: int) -> tuple[Array, Array]:

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from pyspark.sql import Column, DataFrame
+from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as F
 
-from wedgespark.graph.interface import CANCELLED, EdgeValues, VertexSums
+from wedgespark.graph.interface import CANCELLED, EXACT_INTEGERS, EdgeValues, VertexSums
+
+
+def with_sizes(rows: DataFrame, values: EdgeValues, pair: list[str]) -> DataFrame:
+    """Adds `size`, the sum of the sizes of the weights of each row's pair."""
+    size = F.sum(F.abs("weight")).over(Window.partitionBy(*pair))
+    return rows.withColumn("size", size) if values.weighted else rows
 
 
 def of_pairs(values: EdgeValues, symmetric: bool) -> dict[str, Column]:
-    """Each `Value` of a pair, and the range of its weights, from its rows' `is_out` and `weight`."""
+    """Each `Value` of a pair, and the range of its weights, from its rows' `is_out`, `weight` and `size`."""
     is_out, columns = F.col("is_out"), {}
     ways = [F.lit(True)] * (1 + values.directed) if symmetric or not values.directed else [is_out, ~is_out]
     if values.directed:
@@ -28,8 +34,11 @@ def of_pairs(values: EdgeValues, symmetric: bool) -> dict[str, Column]:
 
 
 def _add_up(weights: Column) -> Column:
-    total = F.sum(weights)
-    return F.when(F.abs(total) <= CANCELLED * F.sum(F.abs(weights)), 0.0).otherwise(total)
+    size, grid = F.abs(weights), 4 * F.col("size")
+    coarse = weights + grid - grid
+    total = F.sum(coarse) + F.sum(weights - coarse)
+    inexact = F.sum(F.when((size < EXACT_INTEGERS) & (size == F.rint(size)), 0.0).otherwise(size))
+    return F.when(F.abs(total) <= CANCELLED * inexact, 0.0).otherwise(total)
 
 
 def at_vertices(arcs: DataFrame, triangles: DataFrame, wanted: VertexSums) -> DataFrame:
