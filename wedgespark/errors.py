@@ -33,6 +33,10 @@ class AccuracyWarning(WedgesparkWarning):
     """A confidence interval holds, but is wider than its goal."""
 
 
+class Tip(str):
+    """Among doubts about an input, one that right inputs draw too, and so is no `InputWarning`."""
+
+
 Warnings = Mapping[str, type[WedgesparkWarning]]
 """The class of each message, in the order that they arose."""
 

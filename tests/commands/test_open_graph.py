@@ -52,7 +52,7 @@ def test_each_form_is_built_when_it_is_needed(spark, edges, tmp_path):
         exact, windowed = graph.exact(per_vertex=True), graph.estimate(window="1d")
         assert windowed.graph.vertices == exact.graph.vertices + 1 == exact.vertices.count() + 1
         assert (len(windowed.windows), len(windowed.groups), len(exact.run.detected)) == (3, 3, 1)
-        assert (len(windowed.run.warnings), exact.run.warnings) == (1, ())
+        assert (len(windowed.run.warnings), len(exact.run.warnings)) == (1, 3)
         (tmp_path / "listed.csv").write_text("id\nv1\nalone\nidle\n")
         assert graph.exact(vertices=tmp_path / "listed.csv").graph.vertices == exact.graph.vertices + 2
         assert graph.directed().arcs == GRAPH.number_of_edges()

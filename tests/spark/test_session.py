@@ -39,7 +39,7 @@ def test_without_pysparks_private_start_the_session_is_plain_sparks(monkeypatch)
 
 @pytest.mark.slow
 @on_linux
-def test_workers_avoid_tcp_and_a_stopped_session_leaves_nothing():
+def test_our_session_is_in_utc_its_workers_avoid_tcp_and_a_stopped_session_leaves_nothing():
     code = """
 import os, psutil, pyarrow
 from pyspark import SparkContext
@@ -50,6 +50,7 @@ def count_tcp(batches):
     yield pyarrow.record_batch([[len(psutil.Process().net_connections("tcp"))]], ["id"])
 
 spark = start_session("local[1]")
+assert spark.sql("SELECT unix_seconds(TIMESTAMP'1970-01-01')").first()[0] == 0
 print(spark.range(1).mapInArrow(count_tcp, "id long").first().id)
 print(SparkContext._gateway.proc.pid, len(os.listdir(os.environ["TMPDIR"])))
 spark.stop()
@@ -57,7 +58,9 @@ spark.stop()
     # The longest folder that gets sockets, which `tmp_path` exceeds.
     padding = MOST_FOLDER_CHARACTERS - len("/tmp/12345678/wedgespark-12345678")
     with tempfile.TemporaryDirectory(prefix="x" * padding, dir="/tmp") as scratch:
-        connections, java, in_use = map(int, run_python(code, TMPDIR=scratch, SPARK_LOCAL_DIRS=scratch))
+        connections, java, in_use = map(
+            int, run_python(code, TMPDIR=scratch, SPARK_LOCAL_DIRS=scratch, TZ="Asia/Tokyo")
+        )
         running = [process for process in psutil.process_iter() if process.pid == java]
         _, left = psutil.wait_procs(running, timeout=60)
         assert (connections == 0) == HAS_UNIX_SOCKETS

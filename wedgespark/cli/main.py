@@ -124,6 +124,11 @@ def _session(arguments: argparse.Namespace) -> Iterator[SparkSession]:
 
     settings = spark_settings(arguments.conf)
     if (active := running_session()) is not None:
+        for name in (name for name in ("master", "remote", "conf") if getattr(arguments, name)):
+            print(
+                f"wedgespark: warning: {flag(name)} was not used, as Spark is running already.",
+                file=sys.stderr,
+            )
         yield active
         return
     if sys.stderr.isatty():

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.types import LongType
 
-from wedgespark.errors import InputError
+from wedgespark.errors import InputError, WedgesparkWarning, emit
 from wedgespark.options.commands import AttachOptions
 from wedgespark.reading.row_ids import with_ids
-from wedgespark.results import ClusteringResult
+from wedgespark.results import ClusteringResult, Run
 
 
 def attach(result: ClusteringResult, rows: DataFrame, options: Mapping[str, Any]) -> DataFrame:
@@ -33,6 +33,7 @@ def attach(result: ClusteringResult, rows: DataFrame, options: Mapping[str, Any]
             f"This result has no table of vertices{' or edges' * (chosen.id is None)}. Run exact with "
             f"per_vertex=True{' or per_edge=True' * (chosen.id is None)}, or load it while Spark is running."
         )
+    emit(dict.fromkeys(_unread_names(result.run), WedgesparkWarning))
     as_long = isinstance(joins[0][0].schema[0].dataType, LongType)
     taken = {name.casefold() for name in rows.columns}
     joined = with_ids(rows, given, result.run, keys, as_long=as_long)
@@ -48,3 +49,16 @@ def attach(result: ClusteringResult, rows: DataFrame, options: Mapping[str, Any]
         matches = [F.col(own[name]) == key for name, key in own_keys.items()]
         joined = joined.join(table.toDF(*names), matches, "left").drop(*own.values())
     return joined.drop(*keys.values())
+
+
+def _unread_names(run: Run) -> Iterator[str]:
+    for read in (each for each in run.detected if "unread_names" in each):
+        name = read["unread_names"]
+        remedy = "Give each vertex a label of its own"
+        if read["format"] == "graphml":
+            remedy = "Read the file with igraph.Graph.Read_GraphML"
+            remedy += ", copy vs['label'] to vs['name']" * (name == "label")
+        yield (
+            f"The ids of {read['input']} only number its vertices, and their names stand in the attribute "
+            f"{name!r}. Rows that hold names get nulls. {remedy}, and run exact on that."
+        )

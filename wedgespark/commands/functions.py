@@ -59,6 +59,7 @@ def estimate(
     header: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
     null_value: str | Sequence[str] | None = (),
     id_type: IdType | None = "auto",
     bipartite: bool | None = None,
@@ -106,8 +107,8 @@ def estimate(
         output: A folder in which to store the result, its tables and its report.
         compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
             result then has a `comparison`. Its own `output` never counts as the earlier one.
-        format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
-            to read the input, as for `open_graph`.
+        format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
+        null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
         spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
         progress: A function that is called with the name of each step.
@@ -152,6 +153,7 @@ def exact(
     header: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
     null_value: str | Sequence[str] | None = (),
     id_type: IdType | None = "auto",
     bipartite: bool | None = None,
@@ -188,13 +190,12 @@ def exact(
         bins: The degree bins: `log2`, `degree` for one bin per degree, or a list of upper bounds.
         vertices: A table with a row for each vertex, of any kind that `edges` may be.
         vertex_id: Its id column. By default that is `id`, or else the first.
-        delta: The probability that one confidence interval misses the true value.
-        seed: The same graph, options and seed give the same numbers.
+        delta, seed: They have no effect here, and draw a warning.
         output: A folder in which to store the result, its tables and its report.
         compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
             result then has a `comparison`. Its own `output` never counts as the earlier one.
-        format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
-            to read the input, as for `open_graph`.
+        format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
+        null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
         spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
         progress: A function that is called with the name of each step.
@@ -233,6 +234,7 @@ def triangles(
     header: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
     null_value: str | Sequence[str] | None = (),
     id_type: IdType | None = "auto",
     bipartite: bool | None = None,
@@ -264,8 +266,8 @@ def triangles(
         output: A folder in which to store the result, its tables and its report.
         compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
             result then has a `comparison`. Its own `output` never counts as the earlier one.
-        format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
-            to read the input, as for `open_graph`.
+        format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
+        null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
         spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
         progress: A function that is called with the name of each step.
@@ -305,6 +307,7 @@ def directed(
     header: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
     null_value: str | Sequence[str] | None = (),
     id_type: IdType | None = "auto",
     bipartite: bool | None = None,
@@ -335,8 +338,8 @@ def directed(
         output: A folder in which to store the result, its tables and its report.
         compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
             result then has a `comparison`. Its own `output` never counts as the earlier one.
-        format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
-            to read the input, as for `open_graph`.
+        format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
+        null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
         spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
         progress: A function that is called with the name of each step.
@@ -375,6 +378,7 @@ def motifs(
     header: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
     null_value: str | Sequence[str] | None = (),
     id_type: IdType | None = "auto",
     bipartite: bool | None = None,
@@ -406,8 +410,8 @@ def motifs(
         output: A folder in which to store the result, its tables and its report.
         compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
             result then has a `comparison`. Its own `output` never counts as the earlier one.
-        format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
-            to read the input, as for `open_graph`.
+        format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
+        null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
         spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
         progress: A function that is called with the name of each step.
@@ -444,6 +448,7 @@ def doulion(
     header: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
     null_value: str | Sequence[str] | None = (),
     id_type: IdType | None = "auto",
     bipartite: bool | None = None,
@@ -467,13 +472,13 @@ def doulion(
             default it is detected.
         dst: The other endpoint's column.
         keep: The probability that an edge is kept.
-        delta: It is recorded, and has no effect.
+        delta: It has no effect here, and draws a warning.
         seed: The same graph, options and seed give the same numbers.
         output: A folder in which to store the result, its tables and its report.
         compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
             result then has a `comparison`. Its own `output` never counts as the earlier one.
-        format, header, delimiter, encoding, null_value, id_type, bipartite, skip_bad_rows, where, split: How
-            to read the input, as for `open_graph`.
+        format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
+        null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
         spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
         progress: A function that is called with the name of each step.

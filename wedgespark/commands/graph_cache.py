@@ -7,7 +7,7 @@ from dataclasses import replace
 from threading import RLock
 from typing import Any, TypeVar
 
-from wedgespark.errors import InputError, Warnings, WedgesparkWarning
+from wedgespark.errors import InputError, InputWarning, Warnings, WedgesparkWarning
 from wedgespark.graph.build import build_graph
 from wedgespark.graph.histogram import View
 from wedgespark.graph.interface import BROKEN_PROMISE, SPARK, EdgeValues, Graph, GraphSpec, Windows
@@ -49,6 +49,8 @@ class GraphCache:
             ),
             warn,
         )
+        for doubt in table.strict_doubts() if options.strict else ():
+            warn(doubt, InputWarning)
         detected = [dict(each) for each in table.detected]
         if getattr(options, "vertices", None) is None and reading.vertices is not None:
             table, detected = (
@@ -95,6 +97,8 @@ class GraphCache:
                 "Some inputs declare themselves symmetric and some do not, so their arcs cannot be mixed. "
                 "List both directions of each mutual pair in a general file."
             )
+        for doubt in table.direction_doubts() if directed or values.directed else ():
+            warn(doubt, InputWarning)
 
         def build() -> Graph:
             spec = GraphSpec(

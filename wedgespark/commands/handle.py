@@ -12,8 +12,9 @@ from pyspark.sql import SparkSession
 
 from wedgespark.commands.argument_types import Progress, Table
 from wedgespark.commands.graph_cache import GraphCache
+from wedgespark.commands.inherited import left_aside, unused
 from wedgespark.commands.query import Query
-from wedgespark.errors import InputError, emit, refuse_input_warnings
+from wedgespark.errors import InputError, WedgesparkWarning, emit, refuse_input_warnings
 from wedgespark.options.commands import ExactOptions, GraphOptions, OpenOptions
 from wedgespark.options.declaring import Options, given
 from wedgespark.options.inputs import InputOptions
@@ -45,7 +46,10 @@ class GraphHandle:
         chosen = OpenOptions.of(self._defaults)
         try:
             with self._using_cache(chosen.scratch, is_lasting=True) as cache:
-                building, notes = GraphOptions(engine=chosen.engine), Workspace(cache.workspace.spark)
+                building, notes = (
+                    GraphOptions(engine=chosen.engine, strict=chosen.strict),
+                    Workspace(cache.workspace.spark),
+                )
                 _attempt(cache, lambda: cache.table(self._reading({}), building, notes.warn))
                 if chosen.strict:
                     refuse_input_warnings(notes.warnings)
@@ -58,13 +62,8 @@ class GraphHandle:
     ) -> Outcome:
         """Runs `command`, whose options are of the class `kind`. `options` holds no `None`."""
         options = dict(options) if "vertices" in self._defaults else self._with_own_vertices(options)
-        defaults = _among(kind, self._defaults)
-        if "window" not in options and "window" not in defaults:
-            defaults = {name: value for name, value in defaults.items() if not name.startswith("time")}
-        if kind is ExactOptions and "by" in self._defaults:
-            # That vertex table was given for the groups of `estimate`.
-            defaults = {name: value for name, value in defaults.items() if not name.startswith("vert")}
-        chosen = kind.of(defaults | options)
+        aside = left_aside(kind, self._defaults, options)
+        chosen = kind.of({name: each for name, each in self._defaults.items() if name not in aside} | options)
         if isinstance(chosen, ExactOptions) and chosen.vertices is not None:
             options |= {"vertex_id": chosen.vertex_id, "by": None}
         name, reading = command.__name__.removeprefix("run_"), self._reading(options)
@@ -72,6 +71,8 @@ class GraphHandle:
             spark = cache.workspace.spark
             claim = None if chosen.output is None else stack.enter_context(reserved(chosen.output, spark))
             own = stack.enter_context(Workspace(spark, chosen.scratch, self._progress))
+            for message in unused(chosen, self._defaults, aside):
+                own.warn(message, WedgesparkWarning)
             result = _attempt(cache, lambda: command(Query(name, cache, reading, chosen, own, claim), chosen))
         # Only now, so that a filter which makes a warning an error costs no stored result.
         emit(own.warnings)

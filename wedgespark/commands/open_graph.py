@@ -37,6 +37,7 @@ def open_graph(
     header: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
     null_value: str | Sequence[str] | None = (),
     id_type: IdType | None = "auto",
     bipartite: bool | None = None,
@@ -62,7 +63,8 @@ def open_graph(
 
     All results describe the input as it is now. Each view of the graph (undirected, directed, by time window)
     is built when first needed, and kept in Spark's cache or under `scratch` until the graph is closed. A
-    vertex table that is given with `by` serves `estimate` alone.
+    vertex table that is given with `by` serves `estimate` alone. A method warns of each option that it has no
+    use for.
 
     Args:
         edges: A Spark DataFrame, a path, a list of paths, or a table or graph in memory.
@@ -73,6 +75,7 @@ def open_graph(
         header: Whether a text file's first row names its columns. By default it is detected.
         delimiter: A text file's separator: a character, `tab` or `space`. By default it is detected.
         encoding: A text file's encoding, such as `cp1252`. By default it is detected.
+        decimal: The decimal mark of weights in text, `,` or `.`. The other mark then parts thousands.
         null_value: Text that means a missing id, or a list of such texts.
         id_type: `string` takes the ids as written. `auto` reads them as integers if all are.
         bipartite: Whether the two columns are different sets of vertices, as users and items are.
@@ -154,6 +157,7 @@ class OpenGraph:
         header: bool | None = None,
         delimiter: str | None = None,
         encoding: str | None = None,
+        decimal: str | None = None,
         null_value: str | Sequence[str] | None = None,
         id_type: IdType | None = None,
         bipartite: bool | None = None,
@@ -172,7 +176,7 @@ class OpenGraph:
             vertices, vertex_id, by, time, time_format, window, cumulative: As for `wedgespark.estimate`.
             bin_relative_error, delta, seed, output: As for `wedgespark.estimate`.
             compare_to, max_change: As for `wedgespark.estimate`.
-            src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
+            src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
 
@@ -216,6 +220,7 @@ class OpenGraph:
         header: bool | None = None,
         delimiter: str | None = None,
         encoding: str | None = None,
+        decimal: str | None = None,
         null_value: str | Sequence[str] | None = None,
         id_type: IdType | None = None,
         bipartite: bool | None = None,
@@ -233,7 +238,7 @@ class OpenGraph:
             per_vertex, per_edge, list_triangles, max_triangles, bins: As for `wedgespark.exact`.
             directed, weight, vertices, vertex_id, delta, seed, output: As for `wedgespark.exact`.
             compare_to, max_change: As for `wedgespark.exact`.
-            src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
+            src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
 
@@ -271,6 +276,7 @@ class OpenGraph:
         header: bool | None = None,
         delimiter: str | None = None,
         encoding: str | None = None,
+        decimal: str | None = None,
         null_value: str | Sequence[str] | None = None,
         id_type: IdType | None = None,
         bipartite: bool | None = None,
@@ -287,7 +293,7 @@ class OpenGraph:
         Args:
             count, ratio, budget, delta, seed, output: As for `wedgespark.triangles`.
             compare_to, max_change: As for `wedgespark.triangles`.
-            src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
+            src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
 
@@ -326,6 +332,7 @@ class OpenGraph:
         header: bool | None = None,
         delimiter: str | None = None,
         encoding: str | None = None,
+        decimal: str | None = None,
         null_value: str | Sequence[str] | None = None,
         id_type: IdType | None = None,
         bipartite: bool | None = None,
@@ -342,7 +349,7 @@ class OpenGraph:
         Args:
             bin_relative_error, budget, epsilon, samples, delta, seed, output: As for `wedgespark.directed`.
             compare_to, max_change: As for `wedgespark.directed`.
-            src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
+            src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
 
@@ -380,6 +387,7 @@ class OpenGraph:
         header: bool | None = None,
         delimiter: str | None = None,
         encoding: str | None = None,
+        decimal: str | None = None,
         null_value: str | Sequence[str] | None = None,
         id_type: IdType | None = None,
         bipartite: bool | None = None,
@@ -396,7 +404,7 @@ class OpenGraph:
         Args:
             relative_error, budget, delta, seed, output: As for `wedgespark.motifs`.
             compare_to, max_change: As for `wedgespark.motifs`.
-            src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
+            src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
 
@@ -432,6 +440,7 @@ class OpenGraph:
         header: bool | None = None,
         delimiter: str | None = None,
         encoding: str | None = None,
+        decimal: str | None = None,
         null_value: str | Sequence[str] | None = None,
         id_type: IdType | None = None,
         bipartite: bool | None = None,
@@ -448,7 +457,7 @@ class OpenGraph:
         Args:
             keep, delta, seed, output: As for `wedgespark.doulion`.
             compare_to, max_change: As for `wedgespark.doulion`.
-            src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`.
+            src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
 

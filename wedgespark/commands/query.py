@@ -30,6 +30,7 @@ from wedgespark.reading import audit_counts
 from wedgespark.reading.memory.kinds import is_graph
 from wedgespark.results import Result, Run
 from wedgespark.sampling.sampler import Sampler
+from wedgespark.spark.settings import TIME_ZONE
 from wedgespark.spark.versions import runs_here
 from wedgespark.spark.workspace import Workspace
 from wedgespark.storage.store import Describe, store, tables_of
@@ -167,6 +168,7 @@ class Query:
             left_out=self.table.left_out or None,
             filtered_rows=self.table.filtered_rows,
             transport=self.graph.transport,
+            session_time_zone=str(spark.conf.get(TIME_ZONE)),
         )
         result = kind(graph=counts, degree_distribution=degree_distribution(classes), run=run, **parts)
         result = self._compared(result)

@@ -7,7 +7,16 @@ from typing import Any
 
 from wedgespark.results import Run
 
-OF_THE_GRAPH = ("where", "split", "null_value", "id_type", "bipartite", "skip_bad_rows", "vertex_id")
+OF_THE_GRAPH = (
+    "where",
+    "split",
+    "null_value",
+    "id_type",
+    "bipartite",
+    "skip_bad_rows",
+    "vertex_id",
+    "decimal",
+)
 OF_A_PART = ("by", "time", "time_format", "window", "ratio", "weight")
 """These matter only if both runs have them, as otherwise they share no such measure."""
 
@@ -25,6 +34,9 @@ def differences(old: Run, new: Run) -> Iterator[str]:
     told = [f"`{name}=` was {_shown(old, name)}, and is {_shown(new, name)}" for name in changed]
     if bool(_option(old, "vertices")) != bool(_option(new, "vertices")):
         told.append("only one has `vertices=`, which adds isolated vertices")
+    zones = old.session_time_zone, new.session_time_zone
+    if _option(new, "where") and None not in zones and zones[0] != zones[1]:
+        told.append("`where=` read times in the zone {} then, and in {} now".format(*zones))
     if told:
         yield f"The runs' options may have changed what the numbers mean: {'; '.join(told)}."
 

@@ -24,6 +24,7 @@ PHRASES = {
     "time": "times in column {0}",
     "time_format": "as {0}",
     "weight": "weights in column {0}",
+    "unread_names": "without the vertices' attribute {0}",
     "unread_columns": "without columns {0}",
 }
 

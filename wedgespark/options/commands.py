@@ -40,6 +40,7 @@ from wedgespark.statistics.sizes import excess_samples, samples_for
 
 TABLES = ("per_vertex", "per_edge", "list_triangles")
 CLUSTERING = tuple(each.name for each in fields(Clustering))
+FIXED_SIZE = {"budget": "`samples=` fixes the number of draws, unless a relative error is given too"}
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,9 @@ class GraphOptions(ConfidenceOptions, WatchOptions, BuildOptions):
     seed: int = option(0, integer(-(2**63), 2**63 - 1), "N", "the same seed gives the same numbers")
     output: str | None = option(None, text, "DIR", "store the result, its tables and its report here")
 
+    def idle(self) -> dict[str, str]:
+        return {"assume_simple": "only estimate can skip the shuffle"}
+
 
 @dataclass(frozen=True)
 class BinOptions(Options):
@@ -94,6 +98,9 @@ class EstimateOptions(
 
     def measures(self) -> list[str]:
         return [*CLUSTERING, "baseline.ratio", *["same_group_share"] * bool(self.by)]
+
+    def idle(self) -> dict[str, str]:
+        return FIXED_SIZE if self.samples and not (self.relative_error or self.bin_relative_error) else {}
 
     def conflicts(self) -> list[str]:
         return [
@@ -127,6 +134,10 @@ class ExactOptions(WeightOptions, BinOptions, GraphOptions, VertexOptions):
             *weighted * bool(self.weight),
         ]
 
+    def idle(self) -> dict[str, str]:
+        idle = super().idle() | dict.fromkeys(["seed", "delta"], "an exact count does not depend on chance")
+        return idle if self.list_triangles else idle | {"max_triangles": "it limits `list_triangles=`"}
+
     def conflicts(self) -> list[str]:
         # Without `output=` a table is a lazy DataFrame, which would outlive the scratch files.
         lazy = [fault for name in TABLES for fault in self.needs(name, ["output"]) if self.scratch]
@@ -156,6 +167,9 @@ class DoulionOptions(GraphOptions):
     def measures(self) -> list[str]:
         return [*CLUSTERING]
 
+    def idle(self) -> dict[str, str]:
+        return super().idle() | {"delta": "doulion gives no confidence interval"}
+
 
 @dataclass(frozen=True)
 class TrianglesOptions(BudgetOptions, GraphOptions):
@@ -172,6 +186,9 @@ class TrianglesOptions(BudgetOptions, GraphOptions):
 class DirectedOptions(StageOptions, SampleOptions, GraphOptions):
     def measures(self) -> list[str]:
         return ["reciprocity", "arcs"]
+
+    def idle(self) -> dict[str, str]:
+        return super().idle() | (FIXED_SIZE if self.samples and not self.bin_relative_error else {})
 
 
 @dataclass(frozen=True)

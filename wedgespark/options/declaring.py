@@ -42,10 +42,18 @@ class Options:
         """What is wrong with the options taken together."""
         return []
 
+    def idle(self) -> dict[str, str]:
+        """The options that would have no effect, each with the reason."""
+        return {}
+
     def needs(self, name: str, others: Sequence[str]) -> list[str]:
         missing = [f"`{other}=`" for other in others if getattr(self, other) is None]
         is_given = getattr(self, name) is not None and getattr(self, name) is not False
         return [f"`{name}=` needs {' and '.join(missing)}."] if is_given and missing else []
+
+
+def not_used(name: str, reason: str) -> str:
+    return f"`{name}=` was not used: {reason}."
 
 
 def given(arguments: Mapping[str, Any], but: Collection[str] = ("self",)) -> dict[str, Any]:

@@ -21,6 +21,9 @@ class ReadOptions(Options):
     header: bool | None = option(None, switch, "", "whether a text file's first row names its columns")
     delimiter: str | None = option(None, text, "CHAR", "a text file's separator: a character, tab or space")
     encoding: str | None = option(None, text, "NAME", "a text file's encoding, such as cp1252")
+    decimal: str | None = option(
+        None, one_of(",", "."), ",|.", "the decimal mark of weights in text; the other mark parts thousands"
+    )
     null_value: tuple[str, ...] = option((), texts, "TEXT", "text that means a missing id; may be repeated")
     id_type: str = option("auto", one_of("auto", "string"), "auto|string", "string takes ids as written")
     bipartite: bool | None = option(

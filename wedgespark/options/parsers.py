@@ -51,7 +51,9 @@ def integer(low: int, high: int) -> Parser:
 def one_of(*choices: str) -> Parser:
     def parse(value: Any) -> str:
         if value not in choices:
-            raise ValueError("one of " + ", ".join(choices))
+            raise ValueError(
+                "one of " + ", ".join(each if each.isalnum() else repr(each) for each in choices)
+            )
         return str(value)
 
     return parse

@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import count, takewhile
 from typing import ClassVar
 
-from wedgespark.errors import InputError
+from wedgespark.errors import InputError, Tip
 from wedgespark.reading.endpoints.names import ROW_NUMBER, fits
 from wedgespark.reading.endpoints.preview import Preview
 from wedgespark.reading.endpoints.rule import find_endpoints, listing
@@ -75,8 +75,17 @@ class Columns(ABC):
             for role, choice in self.given.items()
             if choice is not None
         }
+        weight = picked.pop("weight", None)
         if any(role not in picked for role in self.ids):
-            picked |= self._default(preview, picked, where, warn)
+            doubts: list[str] = []
+            found = self._default(preview, picked, where, doubts.append)
+            for doubt in doubts:
+                warn(
+                    Tip(doubt)
+                    if weight is not None and self._settles(preview, picked, weight, found)
+                    else doubt
+                )
+            picked |= found
         ids = [[picked.pop(each) for each in id_roles(role, picked)] for role in self.ids]
         if any(self.given[role] for role in self.ids):
             ids = _with_fields(preview, ids)
@@ -87,11 +96,17 @@ class Columns(ABC):
             )
         if ids[1:] == ids[:1]:
             raise InputError(f"`src=` and `dst=` are the same column of {where}. {listing(preview)}")
+        if any(weight in own for own in ids):
+            raise InputError(
+                f"`weight=` names column {preview.label(weight or 0)!r} of {where}, which is an endpoint. "
+                f"Name another, or choose the endpoints with `src=` and `dst=`. {listing(preview)}"
+            )
         picked = {
             role_at(role, position): index
             for role, own in zip(self.ids, ids, strict=True)
             for position, index in enumerate(own)
         } | picked
+        picked |= {} if weight is None else {"weight": weight}
         lists = [role for role, index in picked.items() if preview.fields[index].is_list]
         if lists not in ([], ["src"], ["dst"]) or (lists and ids[0][1:]):
             raise InputError(
@@ -99,6 +114,36 @@ class Columns(ABC):
                 f"endpoint of an edge may, and no composite id. Choose another with {keyword_of(lists[-1])}."
             )
         return picked
+
+    def pick_like(
+        self, names: Mapping[str, str] | None, preview: Preview, where: str, warn: Warn
+    ) -> dict[str, int]:
+        """`pick` for a further file of a table, in whose first file each role had one of these `names`."""
+        if names is None:
+            return self.pick(preview, where, warn)
+        picked, alone, doubts = type(self)(names).pick(preview, where), {}, list[str]()
+        with suppress(InputError):
+            alone = self.pick(preview, where, doubts.append)
+        if alone and alone != picked:
+            told = ", ".join(f"`{keyword_of(role)[1:-1]}{name!r}`" for role, name in names.items())
+            doubt = (
+                f"{where} has its columns in another order than an earlier file, and they are matched by "
+                f"name. Confirm that with {told}."
+            )
+            doubts = [Tip(doubt) if {*alone.values()} == {*picked.values()} else doubt]
+        for doubt in doubts:
+            warn(doubt)
+        return picked
+
+    def _settles(self, preview: Preview, picked: Mapping[str, int], weight: int, found: object) -> bool:
+        """Whether the same ids are found beyond doubt, once the weights are ruled out."""
+        doubts: list[str] = []
+        with suppress(InputError):
+            return (
+                self._default(preview, {**picked, "weight": weight}, "", doubts.append) == found
+                and not doubts
+            )
+        return False
 
     @abstractmethod
     def usual(self, names: Sequence[str]) -> tuple[int, ...]:

@@ -1,6 +1,6 @@
 """`where=`: a Spark SQL condition on an input's own columns.
 
-Spark evaluates the condition as it was written, with only its column references replaced. sqlglot finds
+Spark evaluates the condition as it was written, with only its operands replaced. sqlglot finds
 those, and tells what each is compared with. That matters for strings: Spark itself takes `'0.5' > 0` for
 false, or raises under ANSI rules.
 """
@@ -8,7 +8,7 @@ false, or raises under ANSI rules.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
@@ -21,30 +21,25 @@ from sqlglot import exp
 from sqlglot.errors import SqlglotError
 
 from wedgespark.errors import InputError
+from wedgespark.options.inputs import ReadOptions
 from wedgespark.reading.columns import matching
+from wedgespark.reading.comparisons import EXACT, Span, Use, operations, sort_keys
 from wedgespark.reading.damage import REFUSED, first_cause
+from wedgespark.reading.decimals import REMEDY, sql_plain
 from wedgespark.reading.endpoints.preview import Preview
-from wedgespark.reading.endpoints.values import MARKERS, NUMBER
-from wedgespark.reading.ids import fullmatch
+from wedgespark.reading.endpoints.values import MARKERS
 
-ORDERINGS = (exp.GT, exp.GTE, exp.LT, exp.LTE)
-COMPARISONS = (*ORDERINGS, exp.EQ, exp.NEQ, exp.NullSafeEQ, exp.Between, exp.In)
-ARITHMETIC = (exp.Add, exp.Sub, exp.Mul, exp.Div, exp.Neg)
-INTEGER_ARITHMETIC = (exp.Mod, exp.IntDiv)
-CHOICES = (exp.Paren, exp.Coalesce, exp.Nullif, exp.Greatest, exp.Least)
-"""Each gives one of its operands."""
-
-EXACT = "decimal(38,9)"
-"""A double would merge 64-bit ids."""
+TIMES = (T.DateType, T.TimestampType, T.TimestampNTZType)
+READ_KEYS = (T.StringType, T.LongType, T.DoubleType, T.DateType)
+"""The types in which the readers give a partition key."""
 
 
 @dataclass(frozen=True)
 class _Reference:
     node: exp.Column
-    start: int
-    stop: int
+    span: Span
     index: int
-    """The position of the field that the text from `start` to `stop` names."""
+    """The position of the field that the text in `span` names."""
 
     @property
     def alias(self) -> str:
@@ -52,33 +47,47 @@ class _Reference:
 
 
 class Condition:
-    def __init__(self, text: str, preview: Preview, where: str, null_values: Sequence[str]) -> None:
+    def __init__(
+        self, options: ReadOptions, preview: Preview, where: str, key_types: Mapping[str, str]
+    ) -> None:
+        text, self._decimal = options.where or "", options.decimal
         self._names = [preview.sql_name(index) for index in range(len(preview.fields))]
-        self._where, self._missing = where, ("", *null_values)
+        self._where, self._missing = where, ("", *options.null_value)
         self._text, tree = _parse(text, preview.names)
+        self._tree = tree
         nodes = (node for node in tree.find_all(exp.Column) if not node.find_ancestor(exp.Select))
-        self._references = sorted((self._resolve(node, preview) for node in nodes), key=lambda at: at.start)
+        self._references = sorted((self._resolve(node, preview) for node in nodes), key=lambda at: at.span)
         if not self._references and not tree.find(exp.Func):
             raise InputError(
                 f"`where={text[:60]!r}` names no column. Put a name in backticks: quotes make a string."
             )
         self.columns = {each.alias: each.index for each in self._references}
         """What `evaluate` needs in its frame: the name to give each field."""
+        names = {alias: preview.names[index] for alias, index in self.columns.items()}
+        self._key_types = {alias: key_types[name] for alias, name in names.items() if name in key_types}
+        self.reads_numbers = False
+        """After `evaluate`: whether it may have taken text for a number."""
 
     def evaluate(self, rows: DataFrame, *, is_text: bool = False) -> DataFrame:
         """Adds the column `holds`. In text, an empty field is null."""
         if is_text:
             rows = rows.withColumns({name: self._unless_missing(name) for name in self.columns})
         with self._blamed():
-            types = {each.name: each.dataType for each in rows.schema}
+            if keys := {
+                name: F.unhex(name) if type == "binary" else F.col(name).cast(type)
+                for name, type in self._key_types.items()
+                if isinstance(rows.schema[name].dataType, READ_KEYS)
+            }:
+                rows = rows.withColumns(keys)
+            replaced = {each.span: each.alias for each in self._references} | self._replacements(
+                rows, is_text
+            )
             pieces, converted, end = [], {}, 0
-            for number, each in enumerate(self._references):
-                name = each.alias
-                if isinstance(types[name], T.StringType) and (cast := self._cast(each, rows)) is not None:
-                    name = f"number_{number}"
-                    converted[name] = cast
-                pieces += [self._text[end : each.start], name]
-                end = each.stop
+            for (start, stop), value in sorted(replaced.items()):
+                if not isinstance(value, str):
+                    converted[f"number_{start}"] = value
+                pieces += [self._text[end:start], value if isinstance(value, str) else f"number_{start}"]
+                end = stop
             holds = F.expr("".join([*pieces, self._text[end:]]))
             if converted:  # Spark Connect refuses `withColumns` and `drop` without columns.
                 rows = rows.withColumns(converted).withColumn("holds", holds).drop(*converted)
@@ -103,7 +112,7 @@ class Condition:
                 )
             if found:
                 start, stop = parts[0].meta["start"], parts[length - 1].meta["end"] + 1
-                reference = _Reference(node, start, stop, found[0])
+                reference = _Reference(node, (start, stop), found[0])
                 # So that Spark can be asked for the type of an expression that holds it.
                 renamed = exp.column(*reversed([reference.alias, *(part.name for part in parts[length:])]))
                 for key in ("this", "table", "db", "catalog"):
@@ -115,46 +124,49 @@ class Condition:
             "Text goes in single quotes, and a name with spaces in backticks."
         )
 
-    def _cast(self, reference: _Reference, rows: DataFrame) -> Column | None:
-        """What stands for a string column where the condition uses it as a number."""
-        node: exp.Expr = reference.node
-        while (parent := node.parent) is not None:
-            if isinstance(parent, INTEGER_ARITHMETIC):
-                return self._number(reference, EXACT)
-            if not isinstance(parent, (*COMPARISONS, *ARITHMETIC, *CHOICES)):
-                return None
-            others = [each for each in parent.iter_expressions() if each is not node]
-            types = [_type_of(each, rows) for each in others]
-            are_strings = all(isinstance(each, T.StringType) for each in types)
-            if any(isinstance(each, T.NumericType) for each in types):
-                return self._number(reference, EXACT if any(map(_is_wide, types)) else "double")
-            if isinstance(parent, ARITHMETIC):
-                return self._number(reference, "double") if are_strings else None
-            if isinstance(parent, ORDERINGS) and are_strings and node is reference.node:
-                return self._sort_key(reference) if isinstance(others[0], exp.Column) else None
-            if not isinstance(parent, CHOICES):
-                return None
-            node = parent
-        return None
+    def _replacements(self, rows: DataFrame, is_text: bool) -> dict[Span, str | Column]:
+        """What stands for each string column, and for its quoted peers, where they are more than strings."""
+        types = {each.name: each.dataType for each in rows.schema}
+        references = {id(each.node): each for each in self._references}
+        found: dict[Span, str | Column] = {}
+        for use, operands in operations(self._tree):
+            own = [references[id(each)] for each in operands if id(each) in references]
+            strings = [each for each in own if isinstance(types[each.alias], T.StringType)]
+            if not strings or any(each.span in found for each in strings):
+                continue
+            literals = [each for each in operands if each.is_string and "start" in each.meta]
+            plain = {id(each) for each in (*literals, *(each.node for each in strings))}
+            others = [
+                _type_of(each, rows)
+                for each in operands
+                if id(each) not in plain and not isinstance(each, exp.Null)
+            ]
+            is_untyped = is_text and not any(each.alias in self._key_types for each in strings)
+            are_strings = all(isinstance(each, T.StringType) for each in others)
+            is_numeric = any(isinstance(each, T.NumericType) for each in others)
+            if is_numeric or use == Use.INTEGERS or (use == Use.ARITHMETIC and are_strings):
+                type = EXACT if use == Use.INTEGERS or any(map(_is_wide, others)) else "double"
+                found |= {each.span: self._number(each, type) for each in strings}
+            elif use not in (Use.ORDER, Use.EQUALITY):
+                continue
+            elif is_untyped and any(isinstance(each, TIMES) for each in others):
+                found |= {each.span: f"CAST({each.alias} AS timestamp_ltz)" for each in strings}
+            elif not others and (is_untyped or (use == Use.ORDER and len(strings) > 1)):
+                columns = {each.span: each.alias for each in strings}
+                found |= sort_keys(self._text, columns, literals, use, self._decimal, is_untyped=is_untyped)
+        self.reads_numbers |= bool(found)
+        return found
 
     def _number(self, reference: _Reference, type: str) -> Column:
         text = F.trim(self._unless_missing(reference.alias))
         start = f"{REFUSED}`where=` compares {self._names[reference.index]} of {self._where} with a number, "
-        refusal = F.concat(
-            F.lit(start + "but it holds '"),
-            F.substring(F.regexp_replace(text, r"\s", " "), 1, 60),
-            F.lit("'. Correct it, or name it with `null_value=`."),
+        remedy = F.when(text.rlike("^[-+]?[0-9][0-9.,]+$"), REMEDY).otherwise(
+            "Correct it, or name it with `null_value=`"
         )
-        number = F.coalesce(_try_cast(reference.alias, type), F.raise_error(refusal).cast(type))
-        return F.when(~text.isin("", "nan", *MARKERS), number)
-
-    def _sort_key(self, reference: _Reference) -> Column:
-        """Two string columns compare as numbers where both hold one, so 9 is below 10."""
-        text = self._unless_missing(reference.alias)
-        numbers = (_try_cast(reference.alias, type).alias(type[:3]) for type in ("double", EXACT))
-        return F.when(
-            text.isNotNull(), F.struct(F.when(~fullmatch(text, NUMBER), text).alias("text"), *numbers)
-        )
+        shown = F.substring(F.regexp_replace(text, r"\s", " "), 1, 60)
+        refusal = F.concat(F.lit(start + "but it holds '"), shown, F.lit("'. "), remedy, F.lit("."))
+        number = F.expr(f"try_cast({sql_plain(reference.alias, self._decimal)} AS {type})")
+        return F.when(~text.isin("", "nan", *MARKERS), F.coalesce(number, F.raise_error(refusal).cast(type)))
 
     def _unless_missing(self, name: str) -> Column:
         return F.when(~F.col(name).isin(*self._missing), F.col(name))
@@ -195,14 +207,11 @@ def _type_of(node: exp.Expr, rows: DataFrame) -> T.DataType | None:
     try:
         return rows.select(F.expr(node.sql("spark"))).schema[0].dataType
     except PySparkException:  # Such as a subquery, or a lambda's variable, which cannot stand alone.
-        return None
+        # Under ANSI rules Spark adds no two strings. Those will be numbers.
+        return T.DoubleType() if isinstance(node, Use.ARITHMETIC.value + Use.INTEGERS.value) else None
 
 
 def _is_wide(type: T.DataType | None) -> bool:
     """Whether it holds integers that a double does not."""
     is_long_decimal = isinstance(type, T.DecimalType) and type.precision - type.scale > 15
     return is_long_decimal or isinstance(type, T.LongType)
-
-
-def _try_cast(alias: str, type: str) -> Column:
-    return F.expr(f"try_cast({alias} AS {type})")

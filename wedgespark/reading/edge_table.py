@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,6 +68,12 @@ class EdgeTable:
 
     is_blank: bool = False
     """Every input is a file without rows, which has drawn its own warning."""
+
+    strict_doubts: Callable[[], Sequence[str]] = tuple
+    """Further warnings, which may take a Spark job."""
+
+    direction_doubts: Callable[[], Sequence[str]] = tuple
+    """Warnings for a run that takes each row as an arc."""
 
     def rows(self) -> DataFrame:
         return rows_of(self.feeds)

@@ -14,7 +14,8 @@ from wedgespark.errors import InputError
 from wedgespark.options.inputs import InputOptions, ReadOptions
 from wedgespark.options.parsers import InMemory
 from wedgespark.reading.allowance import PACKED_BYTES, Allowance
-from wedgespark.reading.audit import audit, audit_types
+from wedgespark.reading.audit import audit, audit_direction, audit_strictly, audit_types
+from wedgespark.reading.audit.options import unused_options
 from wedgespark.reading.columns import EdgeColumns, VertexColumns, id_roles
 from wedgespark.reading.conversion import Conversion
 from wedgespark.reading.damage import blame_condition
@@ -79,7 +80,7 @@ def _read(
     opened = [part for each in inputs for part in open_input(_named(request, each), each)]
     parts = [part for part in opened if not part.lists_vertices]
     clocks = {part: TimeColumn(part, time_format, options.null_value) for part in parts if time}
-    weights = {part: WeightColumn(part, options.null_value) for part in parts if more.weight}
+    weights = {part: WeightColumn(part, options) for part in parts if more.weight}
     listings = [part for part in opened if part.lists_vertices and part.is_table]
     own = [part for part in opened if part.lists_vertices and not part.is_table]
     if vertices is not None:
@@ -99,6 +100,8 @@ def _read(
     for part in parts:
         if options.bipartite is None and not sides.are_prefixed and may_have_two_sets(part):
             warn_of_two_sets(workspace, part, rows_of(feeds[part]))
+    for message in unused_options(request, parts, clocks.values()):
+        workspace.warn(message)
     all_feeds = [feed for own in feeds.values() for feed in own]
     declared = [frame for part in parts for frame in _declared(part, ids)]
     attributes = vertex_rows(workspace, listings, ids, options) if listings else None
@@ -135,6 +138,8 @@ def _read(
         left_out=tuple(request.left_out.names),
         filtered_rows=sum(filter(None, filtered)) if options.where and None not in filtered else None,
         is_blank=all(part.is_blank for part in parts),
+        strict_doubts=cache(partial(audit_strictly, parts, options)),
+        direction_doubts=cache(partial(audit_direction, parts, options)),
     )
 
 
@@ -176,7 +181,7 @@ def _feeds(
 
 def _named(request: Request, source: DataFrame | InMemory | str) -> Request:
     name = "DataFrame" if not isinstance(source, str) else "standard input" if source == "-" else source
-    return replace(request, name=name)
+    return replace(request, name=name, input=name)
 
 
 def _id_bytes(surveyed: Survey) -> int:

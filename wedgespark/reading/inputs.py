@@ -26,6 +26,7 @@ from wedgespark.reading.left_out import leave_out, note_read, some
 from wedgespark.reading.listing import File, Listing, families, is_hidden, list_files, matches
 from wedgespark.reading.memory.opening import open_object
 from wedgespark.reading.part import Part
+from wedgespark.reading.partitions import key_types
 from wedgespark.reading.pieces import check_files, check_tables, warn_of_collection
 from wedgespark.reading.request import Container, Format, Request
 from wedgespark.reading.tables import FramePart, open_source, open_table
@@ -45,6 +46,7 @@ def open_input(request: Request, source: DataFrame | InMemory | str) -> list[Par
         table = source.removeprefix("table:")
         return [open_table(request, "table", lambda: spark.read.options(**WHOLE_FILES_ONLY).table(table))]
     if format is not None and format.lower() != "delta" and formats.named(format) is None:
+        request.used.add("format")
         return [open_source(request, format)]
     try:
         if source == "-":
@@ -201,7 +203,10 @@ def _open_alike(
         own = request if len(by_format) == 1 else replace(request, name=str(group[0]))
         if "format" in dict(group[0].notes):
             own = replace(own, options=replace(own.options, delimiter=None))
-        for part in format.open(own, visible):
+        for name in (*format.takes, "format"):
+            is_moot = name == "encoding" and dict(group[0].notes).get("format") == "xlsx"
+            request.used.update([name] if getattr(own.options, name) is not None and not is_moot else [])
+        for part in format.open(replace(own, key_types=key_types([*files, *current])), visible):
             part.detected.update(group[0].notes)
             parts.append(part)
     return parts

@@ -53,6 +53,9 @@ class File:
     values: tuple[str | None, ...] = ()
     """The values of its partition `keys`."""
 
+    declared: tuple[tuple[str, str], ...] = ()
+    """The Spark type of each key, where its table declares them."""
+
     def __str__(self) -> str:
         return self.label or str(self.location)
 

@@ -52,6 +52,9 @@ class Part(ABC):
     listings_per_edge = 1
     """2 where the format lists an edge at both its endpoints, which must not double its weight."""
 
+    has_default_weight = False
+    """Its format, or NetworkX, says that an edge without a weight has the weight 1."""
+
     skipped_rows = 0
 
     filtered_rows: int | None = None

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime
 from urllib.parse import unquote
 
 import pyarrow as pa
@@ -12,11 +15,23 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from wedgespark.reading.damage import WHOLE_FILES_ONLY
+from wedgespark.reading.endpoints.values import NUMBER
 from wedgespark.reading.ids import PLAIN
 from wedgespark.reading.listing import NULL_PARTITION, File
 from wedgespark.spark.versions import to_frame
 
 INTEGER_AS_DOUBLE = rf"{PLAIN}\.0+|-?[0-9]\.[0-9]+E[0-9]+"
+WHOLE = "decimal(38,0)"
+WIDER = {
+    "int": {"int"},
+    "long": {"int", "long"},
+    WHOLE: {"int", "long", WHOLE},
+    "double": {"int", "double"},
+    "date": {"date"},
+    "timestamp": {"date", "timestamp"},
+}
+"""The types that each can hold without loss. Spark takes the first that holds all of a key's values."""
+
 SCHEME_AND_HOST = r"\A(?:[A-Za-z][A-Za-z0-9+.-]+:(?://[^/]*)?)?/*"
 
 
@@ -47,8 +62,38 @@ def load_inferred(reader: DataFrameReader, files: Sequence[File]) -> DataFrame:
     return frame if is_right else load(reader.schema(T.StructType(wanted)), files, with_keys=True)
 
 
+def key_types(files: Sequence[File]) -> dict[str, str]:
+    """What each key is to a condition: as its table declares it, or else as Spark would infer it."""
+    values = defaultdict(set)
+    for file in files:
+        for key, value in file.partition.items():
+            values[key].add(value)
+    inferred = {key: frozenset(map(_inferred, filter(None, own))) for key, own in values.items()}
+    widest = {
+        key: next((type for type, held in WIDER.items() if own and own <= held), "string")
+        for key, own in inferred.items()
+    }
+    return widest | dict(each for file in files for each in file.declared)
+
+
+def _inferred(value: str) -> str:
+    if re.fullmatch("[-+]?[0-9]{1,38}", value):
+        return next(
+            (type for type, bits in (("int", 31), ("long", 63)) if -(2**bits) <= int(value) < 2**bits), WHOLE
+        )
+    if re.fullmatch(rf"{NUMBER}|NaN|-?Infinity", value):
+        return "double"
+    if moment := re.fullmatch(
+        r"([0-9]{4}-[0-9]{2}-[0-9]{2})( [0-9]{2}:[0-9]{2}:[0-9]{2})?(?(2)(?:\.[0-9]+)?)", value
+    ):
+        with suppress(ValueError):
+            datetime.fromisoformat(moment[1] + (moment[2] or ""))
+            return "timestamp" if moment[2] else "date"
+    return "string"
+
+
 def key_type(files: Sequence[File], key: str) -> T.DataType:
-    """A numeric type only if it keeps all the key's values apart."""
+    """What a key is as an id: a number only if that keeps all its values apart."""
     values = {file.partition[key] for file in files} - {None}
     for pattern, type in (("0|-?[1-9][0-9]{0,17}", T.LongType()), (INTEGER_AS_DOUBLE, T.DoubleType())):
         if all(re.fullmatch(pattern, str(value)) for value in values):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,9 @@ from wedgespark.reading.part import Part
 from wedgespark.reading.selection import Selection
 from wedgespark.reading.staging import Staging
 from wedgespark.spark.workspace import Workspace
+
+OF_LINES = ("encoding", "skip_bad_rows")
+"""The options that every format takes whose lines the tasks parse."""
 
 
 @dataclass
@@ -48,7 +51,19 @@ class Request:
     """Whether reading may run Python tasks, which the sql engine does not ask of executors."""
 
     left_out: LeftOut = field(default_factory=LeftOut)
-    """All inputs of a run share one."""
+    """All inputs of a run share one, as they do the next two."""
+
+    used: set[str] = field(default_factory=set)
+    """The options that some format has taken."""
+
+    selected: list[tuple[str, Columns, Selection]] = field(default_factory=list)
+    """For each table so far: its input, the columns that were wanted, and those that were found."""
+
+    input: str = ""
+    """`name` may be that of one file in it."""
+
+    key_types: Mapping[str, str] = field(default_factory=dict)
+    """The Spark type that each partition key has for `where=`."""
 
     @property
     def weight(self) -> str | None:
@@ -70,7 +85,18 @@ class Request:
         return Head(file, None if is_converted else self.options.encoding)
 
     def select(self, preview: Preview) -> Selection:
-        return Selection.of(preview, self.columns, self.options, self.name, self.workspace.warn)
+        """Files of one table are matched by their columns' names, and so are inputs with the same columns."""
+        earlier = (
+            first.names_in(preview, is_one_table=input == self.input)
+            for input, columns, first in self.selected
+            if columns.given == self.columns.given
+        )
+        names = next(filter(None, earlier), None)
+        picked = self.columns.pick_like(names, preview, self.name, self.workspace.warn)
+        selection = Selection.of(preview, picked, self.columns, self.options, self.name, self.key_types)
+        if names is None:
+            self.selected.append((self.input, self.columns, selection))
+        return selection
 
     def goes_to_tasks(self, part: Part) -> bool:
         """Whether the part's rows will most likely go to Python tasks without a conversion."""
@@ -133,6 +159,9 @@ class Format:
     """Spark reads it line by line, compressed or not, and it may share a folder with other such formats."""
 
     reads_on_driver: bool = False
+
+    takes: tuple[str, ...] = ()
+    """Which of the options for text it has a use for."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from pyspark.sql.types import StringType
 
 from wedgespark.errors import InputError
 from wedgespark.options.inputs import ReadOptions
-from wedgespark.reading.columns import Columns, Warn, id_roles, role_at
+from wedgespark.reading.columns import Columns, id_roles, matching, role_at
 from wedgespark.reading.endpoints.preview import Preview
 
 if TYPE_CHECKING:
@@ -33,9 +33,14 @@ class Selection:
 
     @classmethod
     def of(
-        cls, preview: Preview, columns: Columns, options: ReadOptions, where: str, warn: Warn
+        cls,
+        preview: Preview,
+        picked: Mapping[str, int],
+        columns: Columns,
+        options: ReadOptions,
+        where: str,
+        key_types: Mapping[str, str],
     ) -> Selection:
-        picked = columns.pick(preview, where, warn)
         are_named = all(columns.given[role] is not None for role in columns.ids)
         if len(columns.ids) < 2:
             return cls(preview, picked, are_named)
@@ -47,12 +52,23 @@ class Selection:
         if options.where is not None and not options.keeps_all_rows:
             from wedgespark.reading.condition import Condition  # sqlglot takes a while to import.
 
-            condition = Condition(options.where, preview, where, options.null_value)
+            condition = Condition(options, preview, where, key_types)
         return cls(preview, picked, are_named, condition, options.split)
 
     @property
     def labels(self) -> dict[str, str | int]:
         return {role: self.preview.label(index) for role, index in self.picked.items()}
+
+    def names_in(self, other: Preview, *, is_one_table: bool) -> dict[str, str] | None:
+        """The name of each role's column, if the other table has them all."""
+        names = {role: self.preview.names[index] for role, index in self.picked.items()}
+        is_alike = is_one_table or sorted(self.preview.names) == sorted(other.names)
+        are_clear = all(
+            name and len(matching(name, each.names)) == 1
+            for name in names.values()
+            for each in (self.preview, other)
+        )
+        return names if is_alike and are_clear else None
 
     def ids(self, role: str) -> list[int]:
         """The fields of one id."""
@@ -83,6 +99,12 @@ class Selection:
             for index, field in enumerate(fields)
             if index not in needed and field.path[:-1] in opened and field.path not in opened
         ]
+
+    @property
+    def audited(self) -> list[int]:
+        """The columns that may show a misreading: the unread ones, and the weights, which excuse none."""
+        others = {index for role, index in self.needed.items() if role != "weight"}
+        return sorted({*self.unread, *self.picked.values()} - others)
 
     def kept(self, rows: DataFrame) -> DataFrame:
         """`rows` has the columns `needed`."""

@@ -23,7 +23,8 @@ USUAL = r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]{1,6
 
 DAY_FIRST, MONTH_FIRST = "$3-$2-$1", "$3-$1-$2"
 STRFTIME = {"Y": "yyyy", "y": "yy", "m": "M", "d": "d", "H": "H", "I": "h", "M": "mm", "S": "ss", "p": "a"}
-STRFTIME |= {"f": "SSSSSS", "b": "MMM", "B": "MMMM", "z": "[XXX][XX]"}
+STRFTIME |= {"f": "SSSSSS", "b": "MMM", "B": "MMMM", "z": "[XXX][XX]", "Z": "z", "a": "E", "A": "E"}
+WEEKDAY = r"(?i)\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*"
 PATTERN_FAULTS = (
     r"DATETIME_PATTERN|WEEK_BASED_PATTERN|(?i:pattern (?:letter|character|ends|includes|invalid))"
 )
@@ -48,6 +49,8 @@ def reordered(text: Column, order: str) -> Column:
 
 def from_pattern(text: Column, pattern: str) -> Column:
     """`pattern` is one of Spark's datetime patterns. Without a zone in it, the time is in UTC."""
+    if "E" in _letters(pattern):  # Spark parses no weekday, and the date needs none.
+        text, pattern = F.regexp_replace(text, WEEKDAY, ""), re.sub("('[^']*')|E", r"\1", pattern)
     if not re.search("[VzOXxZ]", _letters(pattern)):
         text, pattern = F.concat(text, F.lit(" +00:00")), pattern + " XXX"
     return _instant(text, F.lit(pattern))

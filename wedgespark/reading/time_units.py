@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from pyspark.sql import Column
 from pyspark.sql import functions as F
 
@@ -13,7 +15,8 @@ UNIT_NAMES = {unit: unit for unit in PER_SECOND} | dict(zip(("s", "ms", "us", "n
 YEAR_1, YEAR_1973, YEAR_5138, YEAR_10000 = -62_135_596_800, 10**8, 10**11, 253_402_300_800
 """In Unix seconds. The years 1973 to 5138 span a factor of 1000, so a time among them has one unit."""
 
-DATES_IN_DIGITS = {"yyyyMMdd": 1, "yyyyMMddHHmm": 10**4, "yyyyMMddHHmmss": 10**6}
+DATES_IN_DIGITS = {"yyyyMMdd" + "HHmmssSSS"[:digits]: 10**digits for digits in (0, 2, 4, 6, 9)}
+DAY = "(?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])(?:[0-2][0-9]|3[01])"
 
 
 def choose_unit(workspace: Workspace, where: str, earliest: float, latest: float, given: str | None) -> str:
@@ -28,7 +31,8 @@ def choose_unit(workspace: Workspace, where: str, earliest: float, latest: float
     if given:
         return unit
     for pattern, scale in DATES_IN_DIGITS.items():
-        if 1900_01_01 * scale <= earliest <= latest < 2100_01_01 * scale:
+        # With hours, they lie among the Unix seconds of the 2030s.
+        if all(re.fullmatch(DAY, f"{each // scale:.0f}") for each in (earliest, latest)):
             raise InputError(
                 f"{span}, which may be dates or Unix times.\nGive `time_format={pattern!r}` or {unit}."
             )

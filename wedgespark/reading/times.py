@@ -45,6 +45,7 @@ class TimeColumn:
         self.stored_unit: str | None = None
         """After `microseconds`: the unit in which tasks find the times, if they are plain counts there."""
         self._is_dated = isinstance(self._type, T.TimestampType | T.TimestampNTZType | T.DateType)
+        self.uses_format = not (self._is_dated or part.time_unit)
         self._is_number = isinstance(self._type, T.NumericType) and not self._pattern
         if not (self._is_dated or isinstance(self._type, T.NumericType | T.StringType | T.NullType)):
             raise InputError(

@@ -266,3 +266,5 @@ class Run:
     """For each column of an id: `integer`, `string`, `trimmed string` or `char(N)`."""
     transport: str | MaybeNone = None
     """`driver` where the graph was small enough to stay there, and `spark` otherwise."""
+    session_time_zone: str | MaybeNone = None
+    """The Spark session's, in which `where=` reads a time that names no zone."""

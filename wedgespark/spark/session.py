@@ -18,6 +18,7 @@ from wedgespark.spark.java import ensure_java, is_submitted
 from wedgespark.spark.machine import tune_environment
 from wedgespark.spark.settings import (
     DEFAULTS,
+    IN_UTC,
     LOCAL_DEFAULTS,
     launch_settings,
     shorten_retries,
@@ -73,7 +74,7 @@ def start_session(
             os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
     with nullcontext() if verbose or is_submitted() else hidden_log():
         if remote:
-            return SparkSession.builder.remote(remote).config(map=dict(given)).getOrCreate()
+            return SparkSession.builder.remote(remote).config(map={**IN_UTC, **given}).getOrCreate()
         if not _start_java(None if is_submitted() else launch_settings(java_options, given) | given):
             return SparkSession.builder.config(map=dict(given)).getOrCreate()
         settings = SparkConf().setAll(list(given.items()))

@@ -23,7 +23,12 @@ MIB = 1 << 20
 SMALL_BYTES, DIRECT_BYTES = 8 * MIB, 256 * MIB
 """Java runs no long loop over so much of any input, or so much Parquet, which Python reads."""
 
+TIME_ZONE = "spark.sql.session.timeZone"
+IN_UTC = {TIME_ZONE: "UTC"}
+"""A time in `where=` then means what it does to `time=`, on any machine."""
+
 DEFAULTS = {
+    **IN_UTC,
     # The packed engine hands whole columns to NumPy; Spark's default batch is 10,000 rows.
     "spark.sql.execution.arrow.maxRecordsPerBatch": "131072",
     # A block then travels alone, and Python works on it while the JVM fetches the next.

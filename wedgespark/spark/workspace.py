@@ -14,7 +14,7 @@ from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from wedgespark.errors import InputError, InputWarning, WedgesparkWarning
+from wedgespark.errors import InputError, InputWarning, Tip, WedgesparkWarning
 from wedgespark.files.faults import store_fault
 from wedgespark.files.locating import Location, locate, on_this_machine
 from wedgespark.spark.jobs import local_property
@@ -39,7 +39,7 @@ class Workspace(ExitStack):
         self._progress = progress
 
     def warn(self, message: str, category: type[WedgesparkWarning] = InputWarning) -> None:
-        self.warnings.setdefault(message, category)
+        self.warnings.setdefault(str(message), WedgesparkWarning if isinstance(message, Tip) else category)
 
     def relabel(self, text: str) -> str:
         """`text` with the user's names in place of the paths of our copies."""

@@ -95,6 +95,7 @@ def generate_kronecker(
     header: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
     null_value: str | Sequence[str] | None = (),
     id_type: IdType | None = "auto",
     bipartite: bool | None = None,
@@ -112,7 +113,8 @@ def generate_kronecker(
         a: The first factor, of any kind that `estimate` reads.
         b: The second factor.
         output: A new or empty folder.
-        src, dst, format, header, delimiter, encoding, null_value: As for `open_graph`, for both factors.
+        src, dst, format, header, delimiter, encoding, decimal: As for `open_graph`, for both factors.
+        null_value: Likewise.
         id_type, bipartite, skip_bad_rows, where, split, strict: As for `open_graph`, for both factors.
         spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
 

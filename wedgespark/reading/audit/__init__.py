@@ -39,7 +39,7 @@ def audit(edges: Sequence[Part], vertices: Sequence[Part], options: ReadOptions)
         if not _head_may_tell(selection):
             continue
         if not selection.preview.is_free:
-            is_settled = part.is_callers and (selection.are_named or not selection.unread)
+            is_settled = part.is_callers and (selection.are_named or not selection.audited)
             if is_settled or not (may_run_job and is_edges):
                 continue
             may_run_job = False
@@ -49,6 +49,8 @@ def audit(edges: Sequence[Part], vertices: Sequence[Part], options: ReadOptions)
         if is_edges and part.is_table:
             yield from columns.composite_ids(part.name, selection)
             yield from columns.guessed_endpoints(part.name, selection)
+            as_written = options.id_type == "string" or options.split is not None
+            yield from columns.positional_endpoints(part.name, selection, as_written=as_written)
             if not options.keeps_all_rows:
                 yield from columns.unread_columns(part.name, selection)
             if options.split is None and options.id_type == "auto" and not selection.is_composite:
@@ -56,6 +58,27 @@ def audit(edges: Sequence[Part], vertices: Sequence[Part], options: ReadOptions)
                 yield from ids.lists_in_cells(part.name, found)
     if options.id_type == "auto":
         yield from ids.unicode_twins(seen)
+
+
+def audit_strictly(edges: Sequence[Part], options: ReadOptions) -> list[str]:
+    """What `strict=` is worth a further job for: the first rows of the parts that `audit` passed over."""
+    doubts: list[str] = []
+    for part, selection in _tables(edges, options):
+        with part.blame():
+            doubts += columns.separate_graphs(part.name, selection)
+    return doubts
+
+
+def audit_direction(edges: Sequence[Part], options: ReadOptions) -> list[str]:
+    """For a run that takes each row as an arc."""
+    at_hand = (each for each in _tables(edges, options) if each[1].preview.is_free and not each[0].symmetric)
+    return [doubt for part, selection in at_hand for doubt in columns.undirected_rows(part.name, selection)]
+
+
+def _tables(edges: Sequence[Part], options: ReadOptions) -> Iterator[tuple[Part, Selection]]:
+    for part in edges[:MOST_PARTS] if not options.keeps_all_rows else ():
+        if part.is_table and part.selection is not None and part.selection.audited:
+            yield part, part.selection
 
 
 def audit_types(positions: Sequence[Sequence[Survey]], options: ReadOptions) -> Iterator[str]:
@@ -86,7 +109,7 @@ def audit_counts(table: EdgeTable, counts: GraphCounts) -> Iterator[str]:
 def _head_may_tell(selection: Selection) -> bool:
     """Whether the first rows can show a misreading. Those of a table of only integer ids cannot."""
     fields = selection.preview.fields
-    return bool(selection.unread) or any(fields[index].holds_text for index in _id_fields(selection))
+    return bool(selection.audited) or any(fields[index].holds_text for index in _id_fields(selection))
 
 
 def _id_fields(selection: Selection) -> list[int]:

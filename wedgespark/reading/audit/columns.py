@@ -6,14 +6,19 @@ import re
 from collections.abc import Iterator, Mapping
 from itertools import groupby
 
-from wedgespark.errors import InputError
+from wedgespark.errors import InputError, Tip
 from wedgespark.reading.endpoints import names
+from wedgespark.reading.endpoints.grids import AS_MATRIX, WIDE
 from wedgespark.reading.endpoints.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Preview
+from wedgespark.reading.endpoints.rule import SOME_OVERLAP
 from wedgespark.reading.endpoints.values import FEW, Form, Values, is_number
 from wedgespark.reading.selection import Selection
 
 OFTEN_ZERO, OFTEN_ZERO_WEIGHT = 0.25, 0.05
 """Codes that count from zero, such as weekdays, stay below the first. The second is for a weight."""
+
+VERY_WIDE = 10
+"""Edge tables with so many columns mostly name their endpoints."""
 
 DEFAULT_NAMES = r"(?i)|_c|[a-z]|(?:col|column|field|var)[ _]?|unnamed: "
 """What programs put before the number of a column that has no name."""
@@ -40,7 +45,7 @@ def reversed_names(where: str, selection: Selection) -> Iterator[str]:
 def composite_ids(where: str, selection: Selection) -> Iterator[str]:
     """A second pair of columns, such as `from_bank` and `to_bank`, may tell equal ids apart."""
     preview, endpoints = selection.preview, (selection.picked["src"], selection.picked["dst"])
-    unread = set(selection.unread)
+    unread = set(selection.audited)
     for fit in names.fits(preview.names) if not selection.are_named else ():
         if not {fit.src, fit.dst} <= unread or not all(
             preview.fields[at].holds_ids for at in (fit.src, fit.dst)
@@ -64,7 +69,7 @@ def composite_ids(where: str, selection: Selection) -> Iterator[str]:
 
 def guessed_endpoints(where: str, selection: Selection) -> Iterator[str]:
     fit = _fit(selection)
-    if selection.are_named or not selection.unread or (fit and fit.is_certain):
+    if selection.are_named or not selection.audited or (fit and fit.is_certain):
         return
     preview, endpoints = selection.preview, (selection.picked["src"], selection.picked["dst"])
     src, dst = (Values(preview.cells(index)) for index in endpoints)
@@ -82,7 +87,7 @@ def guessed_endpoints(where: str, selection: Selection) -> Iterator[str]:
         if src.distinct | dst.distinct <= {"0", "1"} and not (fit and fit.kind == names.Stem.PLAIN):
             raise InputError(doubt)
         yield doubt
-    siblings = [index for index in selection.unread if _are_siblings(preview, index, endpoints[1])]
+    siblings = [index for index in selection.audited if _are_siblings(preview, index, endpoints[1])]
     if siblings and Values(preview.cells(siblings[0])).is_like(dst):
         yield (
             f"{where}: {preview.label(endpoints[1])!r} is read, and {preview.label(siblings[0])!r} is not. "
@@ -91,14 +96,67 @@ def guessed_endpoints(where: str, selection: Selection) -> Iterator[str]:
         )
 
 
-def unread_columns(where: str, selection: Selection) -> Iterator[str]:
+def positional_endpoints(where: str, selection: Selection, *, as_written: bool) -> Iterator[str]:
+    """Nothing but their place speaks for these columns, so the table may be a matrix of any kind."""
+    if selection.are_named or _fit(selection):
+        return
+    preview, endpoints = selection.preview, (selection.picked["src"], selection.picked["dst"])
+    ids, others = [Values(preview.cells(at)) for at in endpoints], list(_others(selection).values())
+    width = len(selection.audited) + 2
+    entries = [each for each in others if each.form in (Form.INTEGER, Form.FRACTION)]
+    is_square = 0 <= width - len(preview.rows) <= 1 and len(entries) >= len(others) - 1
+    is_uniform = 2 * sum(each.overlap(ids[1]) >= SOME_OVERLAP for each in others) > len(others)
+    has_fractions = not as_written and any(each.has_fractions for each in ids)
+    if has_fractions or width >= VERY_WIDE or (width >= WIDE and is_square):
+        src, dst = map(preview.label, endpoints)
+        why = "and hold fractions" if has_fractions else f"by their position among {width:,}"
+        doubt = (
+            f"{where}: columns {src!r} and {dst!r} are read as the endpoints, {why}. Is it an adjacency "
+            f"matrix? {AS_MATRIX}. Otherwise confirm with {preview.options_for(*endpoints)}."
+        )
+        yield doubt if has_fractions or is_square or is_uniform else Tip(doubt)
+
+
+def undirected_rows(where: str, selection: Selection) -> Iterator[str]:
+    """For a run that takes each row as an arc. Gephi's tables say of each row whether it is one."""
     preview = selection.preview
-    unread = {
-        index: Values(preview.cells(index))
-        for index in selection.unread
-        if index < PREVIEW_COLUMNS and not (index == 0 and _is_row_number(preview))
+    arcs = list(
+        zip(*(Values(preview.cells(selection.picked[role])).cells for role in ("src", "dst")), strict=True)
+    )
+    listed = set(arcs)
+    for index, values in _others(selection).items():
+        marks = (
+            {"undirected", "mutual"}
+            if {"directed", "undirected"} & {each.lower() for each in values.distinct}
+            else set()
+        )
+        marks = {"false", "0"} if names.words(preview.names[index])[-1:] == ["directed"] else marks
+        for arc, cell in zip(arcs, values.cells, strict=True):
+            if (cell or "").lower() in marks and arc[::-1] not in listed:
+                yield (
+                    f"{where}: column {preview.label(index)!r} says {cell!r}, and each row is read as one "
+                    "arc. Add the reverse of each undirected row, or confirm with `where='true'`."
+                )
+                return
+
+
+def _others(selection: Selection) -> dict[int, Values]:
+    return {
+        index: Values(selection.preview.cells(index))
+        for index in selection.audited
+        if index < PREVIEW_COLUMNS and not (index == 0 and _is_row_number(selection.preview))
     }
-    for index, values in unread.items():
+
+
+def unread_columns(where: str, selection: Selection) -> Iterator[str]:
+    yield from list(separate_graphs(where, selection)) or _often_zero(
+        where, selection.preview, _others(selection)
+    )
+
+
+def separate_graphs(where: str, selection: Selection) -> Iterator[str]:
+    preview = selection.preview
+    for index, values in _others(selection).items():
         if _numbers_graphs(selection, index, values):
             example = values.present[0] if values.present else "0"
             escaped = example.replace("\\", "\\\\").replace("'", "\\'")
@@ -111,7 +169,6 @@ def unread_columns(where: str, selection: Selection) -> Iterator[str]:
                 f"{apart}, or give `where='true'` if all rows are one graph."
             )
             return
-    yield from _often_zero(where, preview, unread)
 
 
 def stored_zeros(where: str, count: int, condition: str) -> str:

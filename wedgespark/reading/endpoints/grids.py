@@ -13,6 +13,8 @@ Rows = Sequence[Sequence[str]]
 WIDE = 5
 """KONECT's edge lists have up to four numbers in a row."""
 
+AS_MATRIX = "Save it as CSV and give `format='matrix'`"
+
 CORNER = 60
 """The rows and columns that are looked at."""
 
@@ -20,6 +22,7 @@ MISSING = frozenset((*(marker.lower() for marker in MARKERS), "n/a", "#n/a", "<n
 """What tools and people write for an unknown entry of a matrix, in lower case."""
 
 BOOLEANS = {"true": "1", "false": "0"}
+INFINITIES = ("inf", "infinity")
 
 
 def is_edge_index(rows: Rows) -> bool:
@@ -58,8 +61,12 @@ def is_matrix(rows: Rows, *, is_whole: bool) -> bool:
 def corner_of(rows: Rows, blank: float | None = 0.0) -> list[list[float]] | None:
     """The first entries of a matrix, with zero for a missing one. `None` if some cell is no entry."""
     cells = [[cell.lower() for cell in row[:CORNER]] for row in rows[:CORNER]]
-    entries = [["0" if cell in MISSING else BOOLEANS.get(cell, cell) for cell in row] for row in cells]
+    entries = [["0" if cell in MISSING else _entry(cell) for cell in row] for row in cells]
     return _numbers(entries, blank) if any(cell not in MISSING for row in cells for cell in row) else None
+
+
+def _entry(cell: str) -> str:
+    return "1" if cell.lstrip("+-") in INFINITIES else BOOLEANS.get(cell, cell.replace(",", ".", 1))
 
 
 def is_binary(corner: list[list[float]] | None) -> bool:
@@ -68,21 +75,34 @@ def is_binary(corner: list[list[float]] | None) -> bool:
 
 def refuse_grid(preview: Preview, columns: Sequence[int], where: str) -> None:
     """For tables with types. Text of these shapes is read by a format of its own."""
-    if len(columns) < WIDE:
+    if len(columns) < WIDE - 1:
         return
     rows = [
         ["" if row[at] is None else str(row[at]) for at in columns if at < len(row)] for row in preview.rows
     ]
+    is_wide = len(columns) >= WIDE
     if is_edge_index(rows):
         raise InputError(
             f"{where} has two long rows, as an edge index does. Transpose it, so that each edge is a row, "
             "or name the endpoints with `src=` and `dst=`."
         )
-    if is_matrix(rows, is_whole=len(rows) == len(columns)):
+    if _names_columns(preview) or (is_wide and is_matrix(rows, is_whole=len(rows) == len(columns))):
         raise InputError(
-            f"{where} looks like an adjacency matrix. Save it as CSV and give `format='matrix'`, or name the "
-            "endpoints with `src=` and `dst=`."
+            f"{where} looks like an adjacency matrix. {AS_MATRIX}, or name the endpoints with `src=` and "
+            "`dst=`."
         )
+
+
+def _names_columns(preview: Preview) -> bool:
+    """Whether some column labels the rows, mostly with the names of the other columns."""
+    names = set(preview.names)
+    for index in (0, *(at for at, field in enumerate(preview.fields) if field.is_index)):
+        labels = [str(each) for each in preview.cells(index)]
+        fewest = WIDE if all(map(is_number, labels)) else 3
+        shared = len(names.intersection(labels))
+        if len(set(labels)) == len(labels) and shared >= max(fewest, len(labels) / 2):
+            return True
+    return False
 
 
 def _numbers(rows: Rows, blank: float | None = None) -> list[list[float]] | None:

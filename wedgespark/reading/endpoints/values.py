@@ -74,6 +74,12 @@ class Values:
         return Form.BOOLEAN if {each.lower() for each in self.distinct} <= {"true", "false"} else Form.WORD
 
     @property
+    def has_fractions(self) -> bool:
+        """Whether some value is one, and most are numbers. The rest may be such as `inf`."""
+        numbers = [each for each in self.present if is_number(each.replace(",", ".", 1).removesuffix("%"))]
+        return 2 * len(numbers) > len(self.present) and any(re.search("[.,%]", each) for each in numbers)
+
+    @property
     def can_be_ids(self) -> bool:
         return self.form in (Form.EMPTY, Form.INTEGER, Form.WORD)
 

@@ -15,7 +15,7 @@ from wedgespark.reading.endpoints.values import is_word
 from wedgespark.reading.head import Head
 from wedgespark.reading.listing import File
 from wedgespark.reading.part import Part
-from wedgespark.reading.request import Format, Request
+from wedgespark.reading.request import OF_LINES, Format, Request
 from wedgespark.reading.text.dialect import Dialect
 from wedgespark.reading.text.flags import Flag, comment_case, is_blank, only_in_rows, with_role
 from wedgespark.reading.text.layout import comment_of
@@ -175,4 +175,11 @@ class AdjacencyListPart(ListPart):
         return spread(only_in_rows(flagged, {"src": F.get(fields, 0), "dst": after(fields, 1)}), "dst")
 
 
-FORMAT = Format(("adjlist", "adjacency-list"), _recognizes, _open, _resembles, is_lines=True)
+FORMAT = Format(
+    ("adjlist", "adjacency-list"),
+    _recognizes,
+    _open,
+    _resembles,
+    is_lines=True,
+    takes=(*OF_LINES, "header", "delimiter"),
+)

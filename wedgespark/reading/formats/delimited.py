@@ -14,7 +14,7 @@ from wedgespark.reading.endpoints.preview import PREVIEW_ROWS
 from wedgespark.reading.ids import fullmatch
 from wedgespark.reading.listing import File
 from wedgespark.reading.part import Part
-from wedgespark.reading.request import Format, Request
+from wedgespark.reading.request import OF_LINES, Format, Request
 from wedgespark.reading.tables import empty_part
 from wedgespark.reading.text.delimiters import Rows
 from wedgespark.reading.text.flags import Flag
@@ -190,4 +190,5 @@ FORMAT = Format(
     lambda _: False,
     _open,
     is_lines=True,
+    takes=(*OF_LINES, "header", "delimiter"),
 )

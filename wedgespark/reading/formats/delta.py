@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -59,6 +59,8 @@ def snapshot(request: Request, root: Location) -> Snapshot:
         wanted = ["path", *(f"partition.{key}" for key in keys)]
         actions = [] if added is None else added.flatten().select(wanted).sort_by("path").to_pylist()
         columns = [field.name for field in table.schema().fields]
+        types = {field.name: field.type.type for field in table.schema().fields}
+        declared = tuple((key, "timestamp_ltz" if types[key] == "timestamp" else types[key]) for key in keys)
     except InputError:
         raise
     except Exception as error:  # The package raises plain `Exception` for much that a log can have wrong.
@@ -66,7 +68,11 @@ def snapshot(request: Request, root: Location) -> Snapshot:
         raise store_fault(error, f"read the log of {root}") or InputError(
             f"Cannot read the log of the Delta table {root}: {cause}\n{WAY_THAT_WORKS}"
         ) from None
-    return Snapshot(table.version(), columns, [_file(request, root, keys, each) for each in actions])
+    return Snapshot(
+        table.version(),
+        columns,
+        [replace(_file(request, root, keys, each), declared=declared) for each in actions],
+    )
 
 
 def _file(request: Request, root: Location, keys: tuple[str, ...], action: Mapping[str, Any]) -> File:

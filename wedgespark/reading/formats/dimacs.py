@@ -12,7 +12,7 @@ from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
 from wedgespark.reading.head import Head
-from wedgespark.reading.request import Format, Request
+from wedgespark.reading.request import OF_LINES, Format, Request
 from wedgespark.reading.text.flags import Flag, is_blank, is_within, only_in_rows, with_role
 from wedgespark.reading.text.lines import Storage
 from wedgespark.reading.text.list_part import split
@@ -86,4 +86,4 @@ class DimacsPart(TextPart):
         self._check_count(self._edges, found["rows"], "edges", *both_ways)
 
 
-FORMAT = Format(("dimacs",), _recognizes, partial(each_file, open=DimacsPart), is_lines=True)
+FORMAT = Format(("dimacs",), _recognizes, partial(each_file, open=DimacsPart), is_lines=True, takes=OF_LINES)

@@ -12,7 +12,7 @@ from wedgespark.errors import InputError
 from wedgespark.limits import MAX_HELD_BYTES
 from wedgespark.reading.damage import unreadable
 from wedgespark.reading.formats.json_document import read_text
-from wedgespark.reading.formats.whole_graph import GraphWriter, readable_ids, whole_graph
+from wedgespark.reading.formats.whole_graph import GraphWriter, whole_graph
 from wedgespark.reading.head import Head
 from wedgespark.reading.request import optional
 
@@ -37,6 +37,8 @@ def _parse(path: Path, graph: GraphWriter) -> None:
     # igraph takes neither a byte-order mark nor UTF-16. It decodes only some entities, so it is left none.
     path, _ = graph.request.staging.create(str(graph.file), graph.file)
     path.write_bytes(text.replace("&", "&amp;").encode())
+    # igraph fills a missing attribute with NaN or empty text, which then cannot be told from a written one.
+    may_lack = graph.weight and not re.search(rf'\b{re.escape(graph.weight)}\s+(?:(?i:nan)\b|"")', text)
     del text
     try:
         with warnings.catch_warnings():
@@ -44,16 +46,20 @@ def _parse(path: Path, graph: GraphWriter) -> None:
             parsed = igraph.Graph.Read_GML(str(path))
     except (igraph.InternalError, MemoryError, ValueError) as error:
         raise unreadable(graph.file, re.sub(r"\AError at \S+ | -- .*", "", str(error))) from None
-    ids = readable_ids(_numbers(parsed), _labels(parsed))
+    ids = graph.readable_ids(_numbers(parsed), _labels(parsed))
     for vertex in ids:
         graph.vertex(vertex)
     is_directed = parsed.is_directed()
+
+    def attributes(edge: Any) -> dict[str, Any]:
+        return {key: each for key, each in edge.attributes().items() if not may_lack or each == each != ""}
+
     for edge in parsed.es:
         graph.edges(
             ids[edge.source],
             (ids[edge.target],),
             directed=is_directed,
-            attributes=map(igraph.Edge.attributes, [edge]),
+            attributes=map(attributes, [edge]),
         )
 
 

@@ -71,6 +71,9 @@ def _parse(path: Path, graph: GraphWriter) -> None:
         open_tags.append(tag)
         if len(open_tags) > MOST_DEPTH:
             refuse("the elements are nested too deeply. Export the graph again.")
+        is_of_nodes = tag == "key" and attributes.get("for") == "node"
+        if is_of_nodes and attributes.get("attr.name") in ("name", "label") and graph.names != "name":
+            graph.names = attributes["attr.name"]
         if tag == "graph":
             top_graphs += not are_directed
             are_directed.append(attributes.get("edgedefault") == "directed")
@@ -86,6 +89,7 @@ def _parse(path: Path, graph: GraphWriter) -> None:
                 refuse(f"the {tag} lacks an id, or stands outside a graph. Export the graph again.")
             if tag == "node":
                 graph.vertex(ids[0])
+                graph.names = graph.names if re.fullmatch("n[0-9]+", ids[0]) else None
             else:
                 own = attributes.get("directed")
                 edges.append((ids, are_directed[-1] if own is None else own in ("true", "1"), {}))
@@ -125,4 +129,4 @@ def _parse(path: Path, graph: GraphWriter) -> None:
         raise InputError(f"{graph.file} holds no GraphML graph. Export the graph again.")
 
 
-FORMAT = whole_graph(("graphml",), "GraphML", MAX_STREAMED_BYTES, _parse, _recognizes)
+FORMAT = whole_graph(("graphml",), "GraphML", MAX_STREAMED_BYTES, _parse, _recognizes, takes=())

@@ -19,7 +19,7 @@ from wedgespark.reading.formats.json_document import check_depth, holds_edges, i
 from wedgespark.reading.head import Head
 from wedgespark.reading.listing import File
 from wedgespark.reading.part import Part
-from wedgespark.reading.request import Format, Request
+from wedgespark.reading.request import OF_LINES, Format, Request
 from wedgespark.reading.tables import MOST_NESTED, empty_part
 from wedgespark.reading.text.flags import Flag, comment_case, is_blank, only_in_rows, with_role
 from wedgespark.reading.text.layout import COMMENT
@@ -164,4 +164,4 @@ def _field(text: Column, key: str) -> Column:
     return F.from_json(text, _schema([key]))[key]
 
 
-FORMAT = Format(("jsonl", "json", "ndjson"), _recognizes, _open, is_lines=True)
+FORMAT = Format(("jsonl", "json", "ndjson"), _recognizes, _open, is_lines=True, takes=OF_LINES)

@@ -14,6 +14,7 @@ from wedgespark.reading.formats.parquet import open_parquet
 from wedgespark.reading.left_out import leave_out
 from wedgespark.reading.listing import File, Listing, cannot_tell
 from wedgespark.reading.part import Part
+from wedgespark.reading.partitions import key_types
 from wedgespark.reading.request import Request
 from wedgespark.reading.tables import CannotOpenError, empty_part, open_source
 
@@ -38,6 +39,7 @@ def open_table(request: Request, found: Sequence[Location]) -> list[Part]:
         raise cannot_tell(found[0], error) from None
     if kind is None and (request.options.format or "").lower() != "delta":
         return []
+    request.used.update(["format"] if (request.options.format or "").lower() == (kind or "delta") else [])
     try:
         # Where Spark has the format's own reader, that honors every feature.
         return [open_source(request, kind or "delta", found[0].uri if kind else None)]
@@ -47,6 +49,7 @@ def open_table(request: Request, found: Sequence[Location]) -> list[Part]:
     current = delta.snapshot(request, found[0])
     request.snapshot.note(request.name, [file.location for file in current.files])
     files = [request.staging.publish(file) if file.location.bucket else file for file in current.files]
+    request = replace(request, key_types=key_types(files))
     parts = open_parquet(request, files, current.columns) if current.files else [empty_part(request, kind)]
     for part in parts:
         part.detected.update(format="delta", version=current.version)
@@ -88,7 +91,15 @@ def current_files(request: Request, files: Sequence[File], listing: Listing) -> 
         elif logged := live(root).get(file.location):
             values = file.partition | logged.partition
             top = file.root or logged.root
-            kept.append(replace(file, root=top, keys=tuple(values), values=tuple(values.values())))
+            kept.append(
+                replace(
+                    file,
+                    root=top,
+                    keys=tuple(values),
+                    values=tuple(values.values()),
+                    declared=logged.declared,
+                )
+            )
         else:
             removed.append(file)
     if not kept:

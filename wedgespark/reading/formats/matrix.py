@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,17 @@ from numpy.typing import NDArray
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_STREAMED_BYTES
-from wedgespark.reading.endpoints.grids import BOOLEANS, MISSING, WIDE, corner_of, is_binary, is_matrix
+from wedgespark.options.inputs import ReadOptions
+from wedgespark.reading.decimals import MARKS, REMEDY, number_pattern
+from wedgespark.reading.endpoints.grids import (
+    BOOLEANS,
+    INFINITIES,
+    MISSING,
+    WIDE,
+    corner_of,
+    is_binary,
+    is_matrix,
+)
 from wedgespark.reading.endpoints.names import fits
 from wedgespark.reading.endpoints.values import is_number, is_word
 from wedgespark.reading.formats import number_rows
@@ -38,7 +49,7 @@ def _margins(rows: Sequence[list[str]], header: bool | None = None) -> tuple[lis
 
 
 def _is_label(cell: str) -> bool:
-    return is_word(cell) and cell.lower() not in MISSING and cell.lower() not in BOOLEANS
+    return is_word(cell) and cell.lower() not in MISSING and corner_of([[cell]]) is None
 
 
 def _starts_with_ids(rows: Sequence[list[str]]) -> bool:
@@ -58,9 +69,8 @@ def _resembles(head: Head) -> bool:
         has_usual_names = any(fit.is_no_data for fit in fits(rows[0]))
         has_empty_corner = margin and (rows[0][0] == "" or rows[0] == labels)
         if is_even and not has_usual_names:
-            corner = corner_of(entries)
             is_named = is_mirrored and any(map(is_word, labels))
-            if corner is not None and (is_named or (has_empty_corner and is_binary(corner))):
+            if is_named or (has_empty_corner and is_binary(corner_of(entries))):
                 return True
         if not is_mirrored and (len(labels) < WIDE or has_usual_names):
             return False
@@ -88,7 +98,7 @@ def _parse(path: Path, graph: GraphWriter) -> None:
             )
         is_in_order = not margin and not graph.bipartite and len(rows) < len(labels)
         rows.append(fields[0] if margin else labels[len(rows)] if is_in_order else str(len(rows)))
-        entries = _entries(fields[margin:], options.null_value, where)
+        entries = _entries(fields[margin:], options, where)
         has_non_finite |= not np.isfinite(entries).all()
         linked = np.flatnonzero(np.nan_to_num(entries))
         graph.edges(
@@ -124,19 +134,38 @@ def _parse(path: Path, graph: GraphWriter) -> None:
         graph.vertex(right + label)
 
 
-def _entries(fields: list[str], null_values: Collection[str], where: str) -> NDArray[np.float64]:
+def _entries(fields: list[str], options: ReadOptions, where: str) -> NDArray[np.float64]:
+    null_values, decimal = options.null_value, options.decimal
     fields = ["0" if field in null_values else field for field in fields] if null_values else fields
+    if decimal is not None:
+        fields = [_with_point(field, decimal, where) for field in fields]
     try:
         return np.array(fields, dtype=np.float64)
     except ValueError:
         fields = [BOOLEANS.get(field.lower(), field) for field in fields]
     for field in dict.fromkeys(fields):
-        if field and not is_number(field) and field.lower().lstrip("+-") not in ("nan", "inf", "infinity"):
-            raise InputError(
-                f"{where}: the matrix holds {field[:40]!r}, which is not a number.\n"
-                "Name it with `null_value=` if it means no edge, or give `format='text'` if this is a table."
+        if field and not is_number(field) and field.lower().lstrip("+-") not in ("nan", *INFINITIES):
+            remedy = (
+                "Name it with `null_value=` if it means no edge, or give `format='text'` if this is a table"
             )
+            remedy = REMEDY if re.fullmatch("[-+]?[0-9][0-9.,]+", field) else remedy
+            raise InputError(f"{where}: the matrix holds {field[:40]!r}, which is not a number.\n{remedy}.")
     return number_rows.to_numbers(fields, where)
 
 
-FORMAT = whole_graph(("matrix",), "an adjacency matrix", MAX_STREAMED_BYTES, _parse, resembles=_resembles)
+def _with_point(field: str, decimal: str, where: str) -> str:
+    if re.fullmatch(number_pattern(decimal), field):
+        return field.replace(MARKS[decimal][1], "").replace(decimal, ".")
+    if is_number(field):
+        raise InputError(f"{where}: the matrix holds {field[:40]!r}. Check `decimal={decimal!r}`.")
+    return field
+
+
+FORMAT = whole_graph(
+    ("matrix",),
+    "an adjacency matrix",
+    MAX_STREAMED_BYTES,
+    _parse,
+    resembles=_resembles,
+    takes=("encoding", "header", "decimal"),
+)

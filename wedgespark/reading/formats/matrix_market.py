@@ -12,7 +12,7 @@ from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
 from wedgespark.reading.head import Head
-from wedgespark.reading.request import Format, Request
+from wedgespark.reading.request import OF_LINES, Format, Request
 from wedgespark.reading.text.delimiters import WHITESPACE
 from wedgespark.reading.text.flags import Flag, has, with_role
 from wedgespark.reading.text.layout import Layout
@@ -91,4 +91,5 @@ FORMAT = Format(
     lambda head: re.match(r"(?i)%+\s*matrixmarket\b", head.text) is not None,
     partial(each_file, open=MatrixMarketPart),
     is_lines=True,
+    takes=OF_LINES,
 )

@@ -14,7 +14,7 @@ from pyspark.sql import functions as F
 from wedgespark.errors import InputError
 from wedgespark.reading.head import Head
 from wedgespark.reading.ids import fullmatch
-from wedgespark.reading.request import Format, Request
+from wedgespark.reading.request import OF_LINES, Format, Request
 from wedgespark.reading.text.flags import Flag, has, is_blank, is_within, only_in_rows, with_role
 from wedgespark.reading.text.lines import Storage
 from wedgespark.reading.text.list_part import ListPart, after, split, spread
@@ -147,4 +147,6 @@ class MetisPart(ListPart):
             )
 
 
-FORMAT = Format(("metis",), lambda _: False, partial(each_file, open=MetisPart), _resembles, is_lines=True)
+FORMAT = Format(
+    ("metis",), lambda _: False, partial(each_file, open=MetisPart), _resembles, is_lines=True, takes=OF_LINES
+)

@@ -22,7 +22,7 @@ from wedgespark.reading.formats.json_document import (
     parse_line,
     read_text,
 )
-from wedgespark.reading.formats.whole_graph import GraphWriter, readable_ids, whole_graph
+from wedgespark.reading.formats.whole_graph import GraphWriter, whole_graph
 from wedgespark.reading.head import Head
 from wedgespark.reading.listing import File
 from wedgespark.reading.part import Part
@@ -233,7 +233,7 @@ def _ids_by_position(nodes: list[Any], pairs: list[tuple[Any, Any]], graph: Grap
     if not _are_positions(pairs, len(nodes)):
         raise InputError(f"{graph.file} has links whose endpoints are not among its nodes. Add those nodes.")
     labels = [as_id(node.get("id", node.get("name")) if isinstance(node, dict) else node) for node in nodes]
-    return list(readable_ids([*map(str, range(len(nodes)))], labels))
+    return list(graph.readable_ids([*map(str, range(len(nodes)))], labels))
 
 
 def _are_positions(pairs: list[tuple[Any, Any]], count: int) -> bool:

@@ -10,7 +10,7 @@ from typing import NoReturn
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_HELD_BYTES
 from wedgespark.reading.endpoints.values import is_number
-from wedgespark.reading.formats.whole_graph import GraphWriter, readable_ids, whole_graph
+from wedgespark.reading.formats.whole_graph import GraphWriter, whole_graph
 from wedgespark.reading.head import Head
 
 LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
@@ -52,7 +52,7 @@ class _Network:
     def name_vertices(self) -> None:
         if not self.ids:
             numbers = range(1, (self.count or 0) + 1)
-            self.ids = readable_ids([*map(str, numbers)], [*map(self.labels.get, numbers)])
+            self.ids = self.graph.readable_ids([*map(str, numbers)], [*map(self.labels.get, numbers)])
             for vertex in self.ids:
                 self.graph.vertex(vertex)
 
@@ -91,7 +91,9 @@ class _Network:
             if len(fields) < (1 if section.endswith("list") else 2):
                 self.refuse("the line lacks an endpoint")
             src, *dsts = map(self.index, fields if section.endswith("list") else fields[:2])
-            weight = fields[2] if fields[2:] and not section.endswith("list") else None
+            # The weight may be left out before a drawing parameter, as in `1 2 c Blue`.
+            has_weight = fields[2:] and not (fields[3:] and re.fullmatch("[A-Za-z][a-z12]?", fields[2]))
+            weight = fields[2] if has_weight and not section.endswith("list") else None
             self.link(src, dsts, weight, directed=section.startswith("arcs"))
         elif section == "start":
             self.titles.append(line[:60])
@@ -104,7 +106,7 @@ class _Network:
 
 def _parse(path: Path, graph: GraphWriter) -> None:
     network, section = _Network(graph), "start"
-    graph.endpoints = ("from", "to")
+    graph.endpoints, graph.attributes = ("from", "to"), {"weight"}
     for line in _without_comments(graph.lines(path), network):
         if not line.startswith("*"):
             network.read(section, line)

@@ -107,14 +107,10 @@ def _open_groups(request: Request, groups: list[list[Footer]], order: Sequence[s
     if order:
         # The first group settles the endpoints for all, so it should lack no column.
         groups.sort(key=lambda group: -len(group[0].metadata.schema))
-    parts: list[Part] = []
-    for group in groups:
-        own = request if len(groups) == 1 else replace(request, name=str(group[0].file))
-        parts.append(ParquetPart(own, group, order))
-        if order:
-            chosen = {role: str(parts[0].detected[role]) for role in parts[0].types}
-            request = replace(request, columns=type(request.columns)(chosen))
-    return parts
+    return [
+        ParquetPart(request if len(groups) == 1 else replace(request, name=str(group[0].file)), group, order)
+        for group in groups
+    ]
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from wedgespark.reading.formats import delimited
 from wedgespark.reading.head import Head
 from wedgespark.reading.listing import File
 from wedgespark.reading.part import Part
-from wedgespark.reading.request import Format, Request
+from wedgespark.reading.request import OF_LINES, Format, Request
 from wedgespark.reading.text.flags import Flag, comment_case, is_blank, only_in_rows, with_role
 from wedgespark.reading.text.layout import COMMENT
 from wedgespark.reading.text.lines import Storage
@@ -117,4 +117,4 @@ class SifPart(ListPart):
         return spread(only_in_rows(flagged, {"src": F.get(fields, 0), "dst": after(fields, 2)}), "dst")
 
 
-FORMAT = Format(("sif",), _recognizes, _open, _resembles, is_lines=True)
+FORMAT = Format(("sif",), _recognizes, _open, _resembles, is_lines=True, takes=(*OF_LINES, "header"))

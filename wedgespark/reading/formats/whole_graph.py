@@ -40,6 +40,9 @@ class GraphWriter:
         self.attributes: set[str] = set()
         """Those that some edge has."""
 
+        self.names: str | None = None
+        """The attribute that names the vertices, where their ids only number them."""
+
         self.listings_per_edge = 1
         self.directions: set[bool] = set()
         self._both_ways, self._waiting = both_ways, 0
@@ -55,6 +58,14 @@ class GraphWriter:
             for line in lines:
                 text = line if encoding or line.isascii() else decode_line(line.encode("latin-1"))
                 yield text.lstrip("\ufeff").rstrip("\n")
+
+    def readable_ids(self, ids: Sequence[str], labels: Sequence[str | None]) -> Sequence[str]:
+        """The labels if they tell all vertices apart, as writers such as NetworkX keep the real ids there."""
+        usable = [label for label in labels if label]
+        if len(set(usable)) == len(ids) and not any(map(_is_fraction, usable)):
+            return usable
+        self.names = "label" if usable else None
+        return ids
 
     def vertex(self, id: str) -> None:
         self._add(id, ())
@@ -83,8 +94,9 @@ class GraphWriter:
 
     def _weight_in(self, attributes: Mapping[str, Any] | None) -> str | None:
         self.attributes.update(attributes or ())
-        weight = (attributes or {}).get(self.weight or "")
-        return None if weight is None else str(weight).encode(errors="backslashreplace").decode()
+        if self.weight is None or self.weight not in (attributes or ()):
+            return None
+        return str((attributes or {})[self.weight]).encode(errors="backslashreplace").decode()
 
     def _add(self, src: str | None, dsts: Sequence[str | None], weight: str | None = None) -> None:
         self._rows.append((src, dsts, weight))
@@ -108,6 +120,7 @@ def whole_graph(
     parse: Parser,
     recognizes: Callable[[Head], bool] = lambda _: False,
     resembles: Callable[[Head], bool] = lambda _: False,
+    takes: tuple[str, ...] = ("encoding",),
 ) -> Format:
     """The format that `parse` reads. `kind` is how a message calls it, and `limit` its largest file."""
 
@@ -144,20 +157,16 @@ def whole_graph(
             )
             (part,) = open_parquet(own, [request.staging.publish(graph.copy)])
             part.is_table, part.listings_per_edge = False, graph.listings_per_edge
+            part.has_default_weight = True
             part.symmetric, part.bipartite = graph.directions == {False}, graph.bipartite
             part.detected.update(format=names[0], src=graph.endpoints[0], dst=graph.endpoints[1])
             part.detected.update({"symmetric": True} if part.symmetric else {})
+            part.detected.update({"unread_names": graph.names} if graph.names else {})
             part.detected.update({"weight": graph.weight} if graph.weight else {})
             parts.append(part)
         return parts
 
-    return Format(names, recognizes, open, resembles, reads_on_driver=True)
-
-
-def readable_ids(ids: Sequence[str], labels: Sequence[str | None]) -> Sequence[str]:
-    """The labels if they tell all vertices apart, since writers such as NetworkX keep the real ids there."""
-    usable = [label for label in labels if label]
-    return usable if len(set(usable)) == len(ids) and not any(map(_is_fraction, usable)) else ids
+    return Format(names, recognizes, open, resembles, reads_on_driver=True, takes=takes)
 
 
 def _is_fraction(label: str) -> bool:

@@ -111,6 +111,12 @@ def _open_graph(request: Request, graph: graphs.GraphObject) -> list[Part]:
         columns += [Column(*each) for each in graph.of_edges().items() if each[0] not in SIDES]
     edges = _open_table(_with_endpoints(request), columns)
     edges.is_table, edges.symmetric, edges.bipartite = False, graph.symmetric, graph.bipartite
+    if request.name == kinds.NETWORKX.name and request.weight:
+        # Arrow would hold a NaN as a missing weight.
+        weights = next(each.values for each in columns if each.name == edges.detected["weight"])
+        edges.has_default_weight = any(each is None for each in weights) and all(
+            each == each for each in weights
+        )
     edges.detected |= {"symmetric": True} if graph.symmetric else {}
     edges.detected |= {"bipartite": PREFIXED.format(*SIDES.values())} if graph.bipartite else {}
     # A condition may leave any vertex without edges.

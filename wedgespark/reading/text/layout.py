@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
+from wedgespark.errors import Tip
 from wedgespark.options.inputs import ReadOptions
 from wedgespark.reading.columns import Columns
 from wedgespark.reading.endpoints.names import fits
-from wedgespark.reading.endpoints.values import is_word
+from wedgespark.reading.endpoints.values import FEW, is_word
 from wedgespark.reading.text.delimiters import TAB, Rows, find_dialect, usual_width
 from wedgespark.reading.text.dialect import Dialect
 from wedgespark.reading.text.header import Start, cells, find_start, id_positions
@@ -92,6 +93,8 @@ def find_layout(
             f"{where}: {start.titles} line(s) above the table were left out, from {records[0][0][:60]!r} on."
         )
     data = rows[top + start.units :]
+    if options.header is None and not start.has_header and len(columns.ids) == 2 and banner is None:
+        _warn_of_numbered_columns(data, dialect, where, warn)
     heading, names = records[start.titles] if start.has_header else (None, [])
     names = _with_row_names(names, data) or _commented_names(lines, dialect, columns, data)
     width = max(usual_width(data), len(columns.ids), *map(len, data[:SAMPLE_ROWS]))
@@ -145,6 +148,25 @@ def _commented_names(lines: Sequence[str], dialect: Dialect, columns: Columns, d
         above = dialect.split(line.lstrip("#%/ \t"))
     is_named = columns.are_named_by(above) or any(not fit.is_loose and not fit.stem for fit in fits(above))
     return above if len(above) == usual_width(data) and is_named else []
+
+
+def _warn_of_numbered_columns(data: Rows, dialect: Dialect, where: str, warn: Callable[[str], None]) -> None:
+    """pandas names columns 0, 1, 2. Many edge lists start so too, but then go on with vertex 0 or 1."""
+    first, *rest = data
+    if len(first) < 2 or len(rest) < FEW or list(first) != [*map(str, range(len(first)))]:
+        return
+    goes_on, is_pair = bool({"0", "1"} & {*rest[0][:2]}), len(first) == 2
+    is_above_words = all(any(map(is_word, row[:2])) for row in rest[:FEW])
+    if (
+        is_above_words
+        or (not goes_on and not is_pair)
+        or (dialect.delimiter == "," and not (goes_on and is_pair))
+    ):
+        doubt = (
+            f"{where}: the first row, {', '.join(first[:5])}, is read as an edge, but may number the "
+            "columns. Give `header=True` to leave it out, or `header=False` to keep it."
+        )
+        warn(doubt if is_above_words or not (goes_on or is_pair) else Tip(doubt))
 
 
 def _warn_of_ragged_rows(data: Rows, names: Sequence[str], where: str, warn: Callable[[str], None]) -> None:

@@ -53,6 +53,10 @@ class TextTablePart(TextPart):
         self._layout, self._ids, self._picked = layout, request.columns.ids, selection.needed
         self._ranks_headings, self._may_scan = False, request.in_tasks and selection.is_plain
         super().__init__(request, files, storage, format, selection)
+        is_attribute = self._attribute and any(
+            f"'{self._attribute}': " in " ".join(row) for row in layout.rows
+        )
+        self.has_default_weight = bool(is_attribute or layout.konect)
         self._keyed = self._with_folder_keys(layout.names, self._picked)
         self.detected.update(delimiter=layout.dialect.name, header=layout.heading is not None)
         if (
@@ -154,7 +158,10 @@ class TextTablePart(TextPart):
         values = self._keyed | {role: dialect.unquote(F.get(fields, index)) for role, index in stored.items()}
         if self._attribute:
             name = "".join(rf"\x{{{ord(letter):x}}}" for letter in self._attribute)
-            values["weight"] = F.regexp_extract(line, rf"(?:\{{|, )'{name}': (?:np\.\w+\()?([^,}})]*)", 1)
+            key = rf"(?:\{{|, )'{name}': "
+            # A line that is cut short lacks its weight for another reason.
+            is_given = line.rlike(key) | ~line.rlike(r"\}\s*\z")
+            values["weight"] = F.when(is_given, F.regexp_extract(line, rf"{key}(?:np\.\w+\()?([^,}})]*)", 1))
         ids = [each for role in self._ids for each in id_roles(role, self._picked)]
         is_bad = F.size(fields) <= max((stored[role] for role in ids if role in stored), default=0)
         flagged = with_role(
