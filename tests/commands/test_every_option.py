@@ -112,7 +112,7 @@ def cases():
                 yield pytest.param(command.function, option.name, is_open, marks=marks)
 
 
-@pytest.mark.parametrize(("command", "name", "is_open"), cases())
+@pytest.mark.parametrize(("command", "name", "is_open"), list(cases()))
 def test_an_option_is_used_or_the_user_is_told(outcome, command, name, is_open):
     value, others = TRIALS[name]
     if (key := (command, str(others), is_open)) not in PLAIN:

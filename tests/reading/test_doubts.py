@@ -119,7 +119,7 @@ def test_and_in_pajek_and_konect_but_a_nan_is_no_weight(spark, load, save):
     ("text", "is_told"),
     [
         (EDGES.to_csv(index=False), True),
-        (EDGES.map("v{}".format).to_csv(index=False), True),
+        (("v" + EDGES.astype(str)).to_csv(index=False), True),
         (EDGES.sort_index().to_csv(index=False, header=False), False),
     ],
     ids=["integers", "strings", "no header"],
