@@ -74,7 +74,7 @@ def test_examples_run(page):
 
 
 @pytest.mark.usefixtures("in_empty_folder")
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/scheduling.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/scheduling.md", "docs/sketch.md"])
 def test_the_first_examples_hold_for_integer_ids(page):
     code = "\n".join(each for each in examples(ROOT / page) if isinstance(each, str))
     numbered = re.sub(r'f"a\{(.*?)\}"', r"\1", code).replace(

@@ -31,6 +31,7 @@ from wedgespark.results import (
     Plan,
     Result,
     Run,
+    SketchResult,
     TopEdge,
     TopVertex,
     Triangle,
@@ -42,7 +43,7 @@ from wedgespark.version import __version__
 
 if TYPE_CHECKING:
     from wedgespark.commands.compare import compare
-    from wedgespark.commands.functions import directed, doulion, estimate, exact, motifs, triangles
+    from wedgespark.commands.functions import directed, doulion, estimate, exact, motifs, sketch, triangles
     from wedgespark.commands.generators.kronecker import KroneckerResult, generate_kronecker
     from wedgespark.commands.generators.rmat import RmatResult, generate_rmat
     from wedgespark.commands.history import history
@@ -57,7 +58,7 @@ Answer._attach = lambda *arguments: import_module("wedgespark.commands.attach").
 # These import Spark, NumPy or SciPy, which `plan` and the command's help should not wait for.
 _MODULE_OF = {
     **dict.fromkeys(
-        ["directed", "doulion", "estimate", "exact", "motifs", "triangles"], "commands.functions"
+        ["directed", "doulion", "estimate", "exact", "motifs", "sketch", "triangles"], "commands.functions"
     ),
     **dict.fromkeys(["OpenGraph", "open_graph"], "commands.open_graph"),
     **dict.fromkeys(["KroneckerResult", "generate_kronecker"], "commands.generators.kronecker"),
@@ -96,6 +97,7 @@ __all__ = [
     "RmatResult",
     "Run",
     "SetupError",
+    "SketchResult",
     "TopEdge",
     "TopVertex",
     "Triangle",
@@ -117,6 +119,7 @@ __all__ = [
     "open_graph",
     "plan",
     "report",
+    "sketch",
     "triangles",
 ]
 

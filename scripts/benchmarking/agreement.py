@@ -51,7 +51,10 @@ def check_answers(answers: Mapping[str, Mapping[str, Any]], data: Path) -> list[
 
 
 def _ranges(answer: Mapping[str, Any], counts: tuple[str, ...]) -> Iterator[tuple[str, tuple[float, float]]]:
-    yield from ((key, (value, value)) for key, value in answer["graph"].items() if key in counts)
+    yield from ((key, (value, value)) for key, value in answer.get("graph", {}).items() if key in counts)
+    yield from (
+        (f"{key}s", _interval(answer[f"{key}_count"])) for key in ("edge", "wedge") if "colors" in answer
+    )
     yield from (
         (key, _interval(answer[key])) for key in MEASURES if answer.get(key, {}).get("estimate") is not None
     )

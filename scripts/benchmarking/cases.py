@@ -71,7 +71,21 @@ def peak_memory(contender: str, at_most: float) -> Figure:
 
 def worker_memory(contender: str) -> Figure:
     label = f"{contender}, largest Python worker in GiB"
-    return Figure(label, (contender,), lambda run: run.worker_bytes / GIB, at_most=1, over_rounds=max)
+    return Figure(label, (contender,), lambda run: run.worker_bytes / GIB, at_most=0.7, over_rounds=max)
+
+
+def sketch(program: str, dataset: str, at_most: float, floor: str = "floor") -> list[Figure]:
+    def margin(run: Timing) -> float:
+        triangles = run.answer["triangles"]
+        return float(100 * (triangles["high"] / triangles["estimate"] - 1))
+
+    contender = f"{program}:{dataset}"
+    return [
+        ratio(contender, f"{floor}:{dataset}", at_most=at_most),
+        Figure(f"{contender}, the triangles' margin in %", (contender,), margin, at_most=2.5),
+        worker_memory(contender),
+        driver_memory(contender),
+    ]
 
 
 def growth_above_floor(large: Timing, large_floor: Timing, small: Timing, small_floor: Timing) -> float:
@@ -80,6 +94,14 @@ def growth_above_floor(large: Timing, large_floor: Timing, small: Timing, small_
 
 CASES: dict[str, list[Figure]] = {
     "scale20": [over_floor("rmat20", 3)],
+    "sketch": [*sketch("sketch", "kronecker250", 1.5), *sketch("sketch", "strings22", 2)],
+    "sketch-frame": sketch("sketch-frame", "kronecker250", 2),
+    "cluster-sketch": sketch("cluster-sketch", "kronecker250", 1.7, "cluster-floor"),
+    "nightly": [
+        *sketch("sketch", "kronecker", 1.5),
+        ratio("night:kronecker", "estimate:kronecker", at_most=1 / 6),
+    ],
+    "three-ways": [ratio(f"{each}:kronecker250", "sketch:kronecker250") for each in ("estimate", "exact")],
     "base": [over_base(f"estimate:{dataset}", 1) for dataset in ("rmat22", "text22")],
     "cluster": [
         ratio("cluster:rmat22", "cluster-floor:rmat22"),

@@ -5,6 +5,7 @@ With `base-` before its name, a program runs the code of an earlier commit.
 
 from __future__ import annotations
 
+import math
 import os
 import subprocess
 import sys
@@ -13,6 +14,8 @@ from pathlib import Path
 
 import psutil
 import pyspark
+
+from benchmarking.timing import time_process
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
@@ -67,6 +70,25 @@ def graphframes(folder: Path, settings: Sequence[str]) -> list[str]:
     return submitted(HERE / "graphframes_peer.py")(folder, [*tuned, *settings])
 
 
+def night(folder: Path, settings: Sequence[str]) -> list[str]:
+    """Goes on from a sketch of all but a hundredth of the files, which is made here, off the clock."""
+    if not (folder / "base").exists():
+        files = sorted((folder / "edges").glob("*.parquet"))
+        older = files[: -math.ceil(len(files) / 100)]
+        time_process(
+            [
+                sys.executable,
+                "-m",
+                "wedgespark",
+                "sketch",
+                *map(str, older),
+                "--json",
+                f"--output={folder}/base",
+            ]
+        )
+    return wedgespark("sketch", "--base", "{folder}/base", "--output", "result")(folder, settings)
+
+
 def without_numba(program: Program) -> Program:
     return lambda folder, settings: ["env", "NUMBA_DISABLE_JIT=1", *program(folder, settings)]
 
@@ -100,6 +122,10 @@ PROGRAMS: dict[str, Program] = {
     "floor": spark_script("floor.py"),
     "estimate": wedgespark("estimate"),
     "estimate-numpy": without_numba(wedgespark("estimate")),
+    "sketch": wedgespark("sketch"),
+    "sketch-frame": spark_script("on_frame.py"),
+    "cluster-sketch": submitted(ROOT / "jobs/wedgespark_job.py", "sketch", "--json"),
+    "night": night,
     "sql": wedgespark("estimate", "--engine", "sql"),
     "assume-simple": wedgespark("estimate", "--assume-simple"),
     "exact": wedgespark("exact"),

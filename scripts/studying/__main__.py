@@ -10,9 +10,10 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 
-from studying import baseline, coverage, defaults, speed, tables
+from studying import baseline, coverage, defaults, sketch, speed, tables
 from studying.coverage import Trial
 from studying.truths import Subject, subjects, true_triangles
 from wedgespark import WedgesparkWarning
@@ -23,7 +24,7 @@ from wedgespark.reading import EdgeTable, read
 from wedgespark.spark.session import session_for
 from wedgespark.spark.workspace import Workspace
 
-EXPERIMENTS = ("paper", "sets", "stopped", "motifs", "directed", "rare", "speed", "baseline")
+EXPERIMENTS = ("paper", "sets", "stopped", "motifs", "directed", "rare", "speed", "baseline", "sketch")
 
 
 def trials_of(
@@ -83,7 +84,7 @@ def main(argv: list[str] | None = None) -> None:
     arguments = parse_arguments(argv)
     chosen, spark = set(arguments.only) - set(arguments.without), session_for(None, None)
     trials: dict[tuple[str, str], dict[str, list[Trial]]] = defaultdict(lambda: defaultdict(list))
-    seconds, sizes, baselines = {}, {}, []
+    seconds, sizes, baselines, to_sketch = {}, {}, [], {}
     for number, subject in enumerate(each for folder in arguments.folders for each in subjects(folder)):
         print(subject.name, file=sys.stderr)
         with Workspace(spark) as workspace:
@@ -97,6 +98,10 @@ def main(argv: list[str] | None = None) -> None:
                 sizes[subject.name] = f"{graph.histogram.edge_count():,}"
         if "baseline" in chosen and subject.network:
             baselines.append(baseline.row_of(subject.name, subject.network))
+        if "sketch" in chosen and subject.network:
+            to_sketch[subject.name] = sketch.piloted(
+                np.array(nx.convert_node_labels_to_integers(subject.network).edges)
+            )
     if "rare" in chosen:
         for trial in defaults.rare(
             range(arguments.seed * arguments.runs, (arguments.seed + 1) * arguments.runs)
@@ -106,6 +111,9 @@ def main(argv: list[str] | None = None) -> None:
         tables.print_study(trials)
     if baselines:
         tables.print_table("Baseline", baseline.HEADER, baselines)
+    if "sketch" in chosen:
+        cases = (to_sketch | sketch.hard_cases()).items()
+        tables.print_table("Sketch", sketch.HEADER, [sketch.row_of(*each, arguments.runs) for each in cases])
     if seconds:
         tables.print_speed(seconds, sizes)
     if seconds and arguments.figure:

@@ -67,6 +67,9 @@ TRIALS = {
     "count": (3, {}),
     "ratio": (1.5, {}),
     "keep": (0.5, {}),
+    "colors": (2, {}),
+    "keep_column": ("w", {}),
+    "base": ("{tmp}/none", {}),
     "scale": (5, {}),
     "edge_factor": (2, {}),
 }
@@ -90,6 +93,7 @@ def outcome(spark, tmp_path):
         except wedgespark.InputError as refusal:
             return SimpleNamespace(seen=str(refusal), warnings="")
         tables = [getattr(result, name, None) is None for name in ("vertices", "edges", "triangle_list")]
+        tables += result.sample.columns if command == "sketch" else []
         numbers = result.to_dict() | {"run": (result.run.transport, result.run.id_types)}
         files = sorted(each.name for each in tmp_path.iterdir())
         return SimpleNamespace(seen=(numbers, tables, files), warnings="\n".join(result.run.warnings))
@@ -102,7 +106,7 @@ PLAIN = {}
 
 def cases():
     for command in READERS:
-        for is_open in (False, True):
+        for is_open in {False, hasattr(wedgespark.OpenGraph, command.function)}:
             for option in fields(OpenOptions if is_open else command.options):
                 is_own = option.name in {each.name for each in fields(command.options)}
                 is_shared = option.name in {each.name for each in fields(OpenOptions)}
@@ -115,10 +119,13 @@ def cases():
 @pytest.mark.parametrize(("command", "name", "is_open"), list(cases()))
 def test_an_option_is_used_or_the_user_is_told(outcome, command, name, is_open):
     value, others = TRIALS[name]
+    if command == "sketch" and name in ("seed", "delta", "relative_error"):
+        others = {"colors": 2}
     if (key := (command, str(others), is_open)) not in PLAIN:
         PLAIN[key] = outcome(command, others, is_open=is_open)
     found = outcome(command, others | {name: value}, is_open=is_open)
     differs, is_told = found.seen != PLAIN[key].seen, f"`{name}=` was not used" in found.warnings
+    differs |= command == "sketch" and name == "relative_error" and found.warnings != PLAIN[key].warnings
     assert differs or is_told
     # `by` is not used by `exact`, and takes the vertex table away from it.
     assert not (differs and is_told) or name == "by"

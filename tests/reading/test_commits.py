@@ -188,7 +188,7 @@ def test_a_write_in_progress_is_seen_from_any_partition(open_folder, save, tmp_p
     pending.rename(tmp_path / "t/day=1/b.csv")
     refused("newer than its _SUCCESS")
     shutil.rmtree(tmp_path / "t/_temporary")
-    assert sum(len(part._files) for part in open_folder(tmp_path / "t" / inside).parts) == 2
+    assert sum(len(part.files) for part in open_folder(tmp_path / "t" / inside).parts) == 2
 
 
 def test_an_append_to_another_partition_does_not_stop_a_run(open_folder, save, tmp_path):

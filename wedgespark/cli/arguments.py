@@ -28,6 +28,7 @@ class Command(NamedTuple):
 
 READERS = [
     Command("estimate", declared.EstimateOptions, "estimate triangles and clustering, with intervals"),
+    Command("sketch", declared.SketchOptions, "estimate the triangles in one scan, or from new rows alone"),
     Command("exact", declared.ExactOptions, "count them exactly"),
     Command("triangles", declared.TrianglesOptions, "draw uniform random triangles"),
     Command("directed", declared.DirectedOptions, "estimate directed triangles by type"),

@@ -57,7 +57,7 @@ def compare(
         _refuse_unknown(chosen, named(old))
     else:
         earlier = find_earlier(
-            find(os.fspath(old), None)[0], chosen, is_same=lambda each: each == later.result
+            find(os.fspath(old), None)[0], chosen, is_unfit=lambda each: each == later.result
         )
     comparison, warnings = comparison_of(earlier.named, later, chosen.limits, earlier.notes)
     emit(warnings)
@@ -74,9 +74,9 @@ def find_earlier(
     chosen: CheckOptions,
     *,
     is_own: Callable[[Location], bool] = lambda _: False,
-    is_same: Callable[[Result], bool] = lambda _: False,
+    is_unfit: Callable[[Result], bool] = lambda _: False,
 ) -> Earlier:
-    """The result there, or the newest that a pattern matches. It is never one in a folder that `is_own`."""
+    """The result there, or a pattern's newest fit one. It is never in a folder that `is_own`."""
     if not is_pattern(location):
         if is_own(location):
             raise InputError(
@@ -90,7 +90,7 @@ def find_earlier(
     matches = finished_matches(location, notes.append, but=is_own)
     others = (Named(read_numbers(each), str(each)) for each in matches)
     newest = max(
-        (each for each in others if not is_same(each.result)),
+        (each for each in others if not is_unfit(each.result)),
         key=lambda each: (each.result.run.started, each.folder),
         default=None,
     )

@@ -17,6 +17,7 @@ from wedgespark.commands.estimate import run_estimate
 from wedgespark.commands.exact import run_exact
 from wedgespark.commands.handle import run_once
 from wedgespark.commands.motifs import run_motifs
+from wedgespark.commands.sketch import run_sketch
 from wedgespark.commands.triangles import run_triangles
 from wedgespark.options.commands import (
     DirectedOptions,
@@ -24,10 +25,11 @@ from wedgespark.options.commands import (
     EstimateOptions,
     ExactOptions,
     MotifsOptions,
+    SketchOptions,
     TrianglesOptions,
 )
 from wedgespark.options.declaring import refuses_unknown_keywords
-from wedgespark.results import ClusteringResult, DirectedResult, MotifsResult, TrianglesResult
+from wedgespark.results import ClusteringResult, DirectedResult, MotifsResult, SketchResult, TrianglesResult
 
 
 @refuses_unknown_keywords
@@ -127,6 +129,85 @@ def estimate(
         (1, 0.6)
     """
     return run_once(run_estimate, EstimateOptions, **locals())
+
+
+@refuses_unknown_keywords
+def sketch(
+    edges: Table,
+    *,
+    src: IdColumns | None = None,
+    dst: IdColumns | None = None,
+    colors: int | None = None,
+    keep_column: str | Sequence[str] | None = (),
+    base: StrPath | None = None,
+    relative_error: float | None = 0.025,
+    delta: float | None = 0.001,
+    seed: int | None = None,
+    output: StrPath | None = None,
+    compare_to: StrPath | None = None,
+    max_change: Limits | None = (),
+    format: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    null_value: str | Sequence[str] | None = (),
+    id_type: IdType | None = "auto",
+    bipartite: bool | None = None,
+    skip_bad_rows: bool | None = False,
+    where: str | None = None,
+    split: str | None = None,
+    strict: bool | None = False,
+    assume_simple: bool | None = False,
+    engine: Engine | None = "auto",
+    scratch: StrPath | None = None,
+    spark: SparkSession | None = None,
+    progress: Progress | None = None,
+) -> SketchResult:
+    """Estimates the triangles, global clustering, edges and wedges from a hash sample, in one scan.
+
+    A stored sketch can be the `base` of a later one, which then reads only what is new. The confidence
+    intervals rest on a normal approximation.
+
+    Args:
+        edges: A Spark DataFrame, a path, a list of paths, or a table or graph in memory. A stored sketch
+            stands for its graph.
+        src: One endpoint's column: a name, a position from 1, or a list of them for a composite id. By
+            default it is detected.
+        dst: The other endpoint's column.
+        colors: A power of two. About one edge in so many is kept. By default it follows the input's size,
+            and a small graph gets 1, which is exact.
+        keep_column: A column, or a list of them, that the sample keeps for a later `where`.
+        base: A stored sketch, or a pattern of which the newest counts. Its seed, hubs and options for reading
+            are taken over. Of files, only those that are new or changed are read, and the rows of those that
+            are gone are dropped. The rows of a DataFrame or a table are added.
+        relative_error: A confidence interval that is wider than this share of its estimate draws a warning.
+        delta: The probability that one confidence interval misses the true value.
+        seed: The same input, options and seed give the same numbers. By default it is the base's, or 0.
+        output: A folder in which to store the result, its tables and its report.
+        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
+            result then has a `comparison`. Its own `output` never counts as the earlier one.
+        format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
+        null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
+        strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
+        spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
+        progress: A function that is called with the name of each step.
+
+    Returns:
+        The four measures, and the rows that were kept as the DataFrame `sample`.
+
+    Raises:
+        InputError: The input or an option is bad, or does not agree with the base.
+        SetupError: The machine or the cluster lacks something.
+
+    Example:
+        >>> import wedgespark
+        >>> monday = wedgespark.sketch([(1, 2), (2, 3)], output="monday")
+        >>> tuesday = wedgespark.sketch([(3, 1), (3, 4)], base="monday")
+        >>> tuesday.triangles.estimate, tuesday.edge_count.estimate
+        (1, 4)
+    """
+    return run_once(run_sketch, SketchOptions, **locals())
 
 
 @refuses_unknown_keywords

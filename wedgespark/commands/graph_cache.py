@@ -29,7 +29,7 @@ class GraphCache:
     """Each method computes its value once for the same arguments, and repeats its warnings on every call."""
 
     def __init__(self, workspace: Workspace, source: Source, *, is_lasting: bool) -> None:
-        self.workspace, self._source = workspace, source
+        self.workspace, self.source = workspace, source
         self._kept: dict[Hashable, tuple[Any, Warnings]] = {}
         self.snapshot = InputSnapshot(workspace, is_lasting=is_lasting)
         self._lock = RLock()
@@ -41,7 +41,7 @@ class GraphCache:
             (reading, in_tasks),
             lambda: read(
                 self.workspace,
-                self._source,
+                self.source,
                 reading,
                 in_tasks=in_tasks,
                 on_driver=on_driver,

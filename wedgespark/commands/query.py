@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import platform
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import datetime, timezone
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,8 +18,8 @@ from wedgespark.commands.graph_cache import GraphCache
 from wedgespark.comparing.comparison import Named, comparison_of
 from wedgespark.errors import recorded, refuse_input_warnings
 from wedgespark.files.claim import Claim
-from wedgespark.files.locating import locate
-from wedgespark.graph.interface import DRIVER, Graph
+from wedgespark.files.locating import Location, locate
+from wedgespark.graph.interface import DRIVER, MOST_DRIVER_WEDGES, Graph
 from wedgespark.graph.labels import Labels
 from wedgespark.graph.timeline import Timeline
 from wedgespark.measures.bounds import Ceiling, most_triangles
@@ -26,7 +27,7 @@ from wedgespark.measures.counts import degree_distribution, graph_counts
 from wedgespark.options.commands import GraphOptions
 from wedgespark.options.inputs import InputOptions
 from wedgespark.options.parsers import InMemory
-from wedgespark.reading import audit_counts
+from wedgespark.reading import EdgeTable, audit_counts
 from wedgespark.reading.memory.kinds import is_graph
 from wedgespark.results import Result, Run
 from wedgespark.sampling.sampler import Sampler
@@ -37,10 +38,6 @@ from wedgespark.storage.store import Describe, store, tables_of
 from wedgespark.version import __version__
 
 SomeResult = TypeVar("SomeResult", bound=Result)
-
-
-MOST_DRIVER_WEDGES = 1 << 29
-"""By the histogram's bound, which is 3 to 10 times the truth. NumPy checks so many in a few seconds."""
 
 MOST_LISTED_BYTES = 192 << 20
 
@@ -68,18 +65,27 @@ class Query:
         self._earlier = options.compare_to and find_earlier(
             locate(options.compare_to, workspace.spark),
             options,
-            is_own=claim.covers if claim else lambda _: False,
+            is_own=self.is_own,
         )
-        self.table = cache.table(reading, options, workspace.warn)
-        self._apply_strict()
+
+    def is_own(self, location: Location) -> bool:
+        """Whether that is the run's output."""
+        return self._claim is not None and self._claim.covers(location)
+
+    @cached_property
+    def table(self) -> EdgeTable:
+        table = self.cache.table(self._reading, self._options, self.workspace.warn)
+        self.apply_strict()
+        return table
 
     def build(self, *, directed: bool = False, simple: bool = False) -> Graph:
+        table = self.table
         self.graph = graph = self.cache.graph(
             self._reading, self._options, self.workspace.warn, directed=directed, simple=simple
         )
-        for doubt in audit_counts(self.table, graph_counts(graph.histogram.layer(), graph.rows)):
+        for doubt in audit_counts(table, graph_counts(graph.histogram.layer(), graph.rows)):
             self.workspace.warn(doubt)
-        self._apply_strict()
+        self.apply_strict()
         return graph
 
     def build_to_enumerate(self, *, keep: float = 1, lists: bool = False) -> Graph:
@@ -99,7 +105,7 @@ class Query:
     def timeline(self) -> Timeline | None:
         return self.cache.timeline(self._reading, self._options, self.workspace.warn)
 
-    def _apply_strict(self) -> None:
+    def apply_strict(self) -> None:
         """After each step that may warn, so that a refusal does not wait for the sampling."""
         if self._options.strict:
             refuse_input_warnings(self.workspace.warnings)
@@ -115,9 +121,12 @@ class Query:
         """What the degrees allow, or a graph that is known to be bipartite."""
         return Ceiling(0 if self.table.bipartite else most_triangles(self.graph.histogram.layer()))
 
-    def lasting(self, table: DataFrame) -> DataFrame:
-        """A table for the result, which must outlive the call and still be of its snapshot."""
-        if self.graph.transport == DRIVER:
+    def lasting(self, table: DataFrame, *, reads_input: bool = False) -> DataFrame:
+        """A table for the result, which must outlive the call and still be of its snapshot.
+
+        One that `reads_input` does so wherever the graph lies.
+        """
+        if self.graph.transport == DRIVER and not reads_input:
             self.workspace.is_read_later = self._options.output is None
             return table
         if self._options.output is None and runs_here(self.workspace.spark):
@@ -136,12 +145,14 @@ class Query:
         samplers: Mapping[str, str] | None = None,
         kernels: tuple[str, ...] | None = None,
         describe: Describe = lambda _: {},
+        amend: Callable[[Run], Run] = lambda run: run,
+        more_files: Mapping[str, bytes] = {},
         **parts: Any,
     ) -> SomeResult:
         """Makes the result, and stores it if asked to. `describe` gives further parts from its tables."""
         options, spark, classes = self._options, self.workspace.spark, self.graph.histogram.layer()
         counts = graph_counts(classes, self.graph.rows)
-        self._apply_strict()
+        self.apply_strict()
         run = Run(
             command=self._command,
             seed=options.seed,
@@ -152,7 +163,7 @@ class Query:
             started=self._started.strftime("%Y-%m-%dT%H:%M:%SZ"),
             inputs=self.table.inputs,
             detected=self.table.detected,
-            options={name: _plain(value) for name, value in vars(options).items()},
+            options=recorded_options(options),
             versions={
                 "wedgespark": __version__,
                 "spark": spark.version,
@@ -170,14 +181,16 @@ class Query:
             transport=self.graph.transport,
             session_time_zone=str(spark.conf.get(TIME_ZONE)),
         )
-        result = kind(graph=counts, degree_distribution=degree_distribution(classes), run=run, **parts)
-        result = self._compared(result)
+        exact: dict[str, Any] = {"graph": counts, "degree_distribution": degree_distribution(classes)}
+        result = self._compared(kind(run=amend(run), **exact | parts))
         if options.output is None:
             result = replace(result, **describe(tables_of(result)))
             self.cache.snapshot.check()
             return result
         with self.workspace.step("Storing the result"):
-            return store(result, options.output, spark, self._claim, self.cache.snapshot.check, describe)
+            return store(
+                result, options.output, spark, self._claim, self.cache.snapshot.check, describe, more_files
+            )
 
     def _compared(self, result: SomeResult) -> SomeResult:
         if not self._earlier:
@@ -191,6 +204,10 @@ class Query:
         return replace(
             result, comparison=comparison, run=replace(result.run, warnings=recorded(self.workspace.warnings))
         )
+
+
+def recorded_options(options: GraphOptions) -> dict[str, Any]:
+    return {name: _plain(value) for name, value in vars(options).items()}
 
 
 def _plain(value: Any) -> Any:

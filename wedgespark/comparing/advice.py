@@ -23,6 +23,10 @@ def advice_for(limit: Limit, old: Side, new: Side) -> str:
             return f"The {name} graph has nothing to measure. Check a count such as edges too."
         if side.bounds is None:
             return f"The {name} result has no confidence interval. Use the estimate or exact command."
+    if any(side.is_sketch and side.risk for side in sides.values()):
+        return (
+            "Fresh sketches with fewer `colors=` would narrow the intervals, as would the estimate command."
+        )
     before, after = (Fraction(each.measure.estimate) for each in (old, new))
     distance = abs(abs(after - before) - limit.at(before))
     # How far an error of 1 in each run can move the change against its limit.

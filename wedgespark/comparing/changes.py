@@ -21,6 +21,7 @@ class Side(NamedTuple):
 
     measure: Measure
     delta: float
+    is_sketch: bool = False
 
     @property
     def risk(self) -> float:

@@ -53,7 +53,10 @@ def comparison_of(
 
 def _sides(result: Result) -> Sides:
     measures = {(name, None): measure for name, measure in of_whole_graph(result).items()} | of_parts(result)
-    return {each: Side(measure, result.run.delta) for each, measure in measures.items()}
+    return {
+        each: Side(measure, result.run.delta, result.run.command == "sketch")
+        for each, measure in measures.items()
+    }
 
 
 def _check(limit: Limit, before: Sides, after: Sides) -> Check:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from wedgespark.results import DegreeBin, DirectedResult, Measure, Result
+from wedgespark.results import DegreeBin, DirectedResult, Measure, Result, SketchResult
 from wedgespark.results.document import values
 
 Key = str | int | bool | None
@@ -13,6 +13,9 @@ Key = str | int | bool | None
 
 def of_whole_graph(result: Result) -> dict[str, Measure]:
     """What a check may name, and what a history follows."""
+    if isinstance(result, SketchResult):
+        names = {"edge_count": "edges", "wedge_count": "wedges"}
+        return {names.get(name, name): each for name, each in result.top_measures().items()}
     baseline = getattr(result, "baseline", None)
     return {
         **result.top_measures(),

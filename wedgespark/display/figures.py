@@ -18,6 +18,8 @@ TITLES = {
     "same_group_share": "Share of triangles in one group",
     "barrat_clustering": "Weighted clustering (Barrat)",
     "weighted_clustering": "Weighted clustering (Onnela)",
+    "edge_count": "Edges",
+    "wedge_count": "Wedges",
     "reciprocity": "Reciprocity",
     "four_cycles": "4-cycles",
     "baseline.ratio": "Triangles over the baseline",
@@ -26,7 +28,15 @@ BIPARTITE_TITLES = {
     "four_cycles": "4-cycles (butterflies)",
     "path_closure": "Path closure (Robins-Alexander)",
 }
-COUNTS = ("triangles", "four_cycles", "arcs", "motifs", *(each.name for each in fields(GraphCounts)))
+COUNTS = (
+    "triangles",
+    "four_cycles",
+    "arcs",
+    "motifs",
+    "edge_count",
+    "wedge_count",
+    *(each.name for each in fields(GraphCounts)),
+)
 SUFFIXES = {12: "T", 9: "B", 6: "M"}
 
 # The caller's decimal context may have few digits, and a delta of 1e-100 needs many.

@@ -195,6 +195,8 @@ def footnote(result: Result, shown: Sequence[Listing]) -> str:
     if not has_margins and all(measure.exact for measure in result.top_measures().values()):
         return ""
     promise = f"Each interval on its own holds the true value with {confidence(result.run.delta)} confidence"
+    if result.run.command == "sketch":
+        return f"{promise}, by a normal approximation. Those of the estimate command are proved."
     return promise + (f"; {MARGIN} is its longer side." if has_margins else ".")
 
 

@@ -54,7 +54,7 @@ def baseline_by_degree(result: Result) -> Iterator[Point]:
 
 def degrees(result: Result) -> Iterator[Point]:
     # The tail of a huge graph has far more distinct degrees than the plot has pixels.
-    rows = result.degree_distribution
+    rows = result.degree_distribution or ()
     head, tail = rows[:PLOTTED_DEGREES], rows[PLOTTED_DEGREES:]
     spots = {(round(300 * math.log10(row.degree)), row.vertices): row for row in tail}
     for row in (*head, *spots.values()):

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from wedgespark.display.text import visible
-from wedgespark.results import DirectedResult, Result
+from wedgespark.results import DirectedResult, Result, SketchResult
 
 LISTED_INPUTS = 4
 LISTED_NAMES = 8
@@ -35,22 +35,34 @@ def counted(number: int, one: str, many: str = "") -> str:
 
 def facts(result: Result) -> list[tuple[str, str]]:
     """Labelled lines, safe to display. A line that continues the one above has an empty label."""
-    graph, run = result.graph, result.run
-    sizes = [counted(graph.vertices, "vertex", "vertices"), counted(graph.edges, "edge")]
-    if isinstance(result, DirectedResult):
-        sizes.append(counted(result.arcs, "arc"))
-    sizes += [counted(graph.wedges, "wedge"), f"largest degree {graph.max_degree:,}"]
+    run = result.run
     kernels = f"{' and '.join(run.kernels)} kernel, " if run.kernels else ""
     place = " on the driver" if run.transport == "driver" else ""
     lines = [
         *_inputs("Input", [each for each in run.detected if each.get("role") != "vertices"]),
         *([("Left out", _some(run.left_out))] if run.left_out else []),
-        ("Rows", _rows(result)),
+        ("Sketch", _sketch(result)) if isinstance(result, SketchResult) else ("Rows", _rows(result)),
         *_inputs("Vertices", [each for each in run.detected if each.get("role") == "vertices"]),
-        ("Graph", ", ".join(sizes)),
+        *([] if isinstance(result, SketchResult) else [("Graph", _sizes(result))]),
         ("Run", f"{run.command}, seed {run.seed}, {run.engine} engine{place}, {kernels}{run.seconds:.1f} s"),
     ]
     return [(label, visible(text)) for label, text in lines]
+
+
+def _sizes(result: Result) -> str:
+    graph = result.graph
+    sizes = [counted(graph.vertices, "vertex", "vertices"), counted(graph.edges, "edge")]
+    if isinstance(result, DirectedResult):
+        sizes.append(counted(result.arcs, "arc"))
+    return ", ".join([*sizes, counted(graph.wedges, "wedge"), f"largest degree {graph.max_degree:,}"])
+
+
+def _sketch(result: SketchResult) -> str:
+    run = result.run
+    files = f"; {counted(run.files_read, 'file')} read, {run.files_reused:,} reused"
+    skipped = f"; {counted(run.skipped_rows, 'bad row')} dropped" * bool(run.skipped_rows)
+    told = f"{counted(result.colors, 'color')}, {counted(result.hubs, 'hub')}"
+    return told + files * bool(run.files_read or run.files_reused) + skipped
 
 
 def _inputs(label: str, inputs: Sequence[Mapping[str, Any]]) -> list[tuple[str, str]]:

@@ -31,6 +31,9 @@ if TYPE_CHECKING:
 SPARK, DRIVER = "spark", "driver"
 """The values of `run.transport`."""
 
+MOST_DRIVER_WEDGES = 1 << 29
+"""By the histogram's bound, which is 3 to 10 times the truth. NumPy checks so many in a few seconds."""
+
 THINNING_ROUND = -1
 
 NO_TIME = -(2**63)
@@ -207,6 +210,14 @@ class Enumeration(Protocol):
 
     def edges(self) -> DataFrame:
         """`u`, `v`, `triangles` and `degrees`, the sum of its endpoints' degrees, for every edge."""
+
+    def edge_sums(self) -> Array:
+        """Sums over the edges, each seen from both endpoints. It needs `Wanted.edges`, and integer ids.
+
+        An id's two lowest bits are its tag. A row is for one group of endpoints, one degree of theirs, and
+        one lowest bit of the other endpoint. Then come the edges, their triangles, and the squares of those.
+        A group is a tag, but each id with the tag 3, which must not be negative, is a group of its own.
+        """
 
     def triangles(self) -> DataFrame:
         """`u`, `v` and `w`. They are found again as they are read."""

@@ -80,8 +80,11 @@ class WatchOptions(CheckOptions):
         """The top-level measures that the run will give."""
         return []
 
+    def counts(self) -> list[str]:
+        return [each.name for each in fields(GraphCounts)]
+
     def conflicts(self) -> list[str]:
-        known = [*self.measures(), *(each.name for each in fields(GraphCounts))]
+        known = [*self.measures(), *self.counts()]
         lacks_result = self.max_change and self.compare_to is None
         return [
             *super().conflicts(),

@@ -20,6 +20,7 @@ from wedgespark.options.inputs import (
     IdColumns,
     InputOptions,
     ReadOptions,
+    ScanOptions,
     StrictOptions,
     TimeOptions,
     VertexOptions,
@@ -31,6 +32,7 @@ from wedgespark.options.parsers import (
     columns,
     integer,
     one_of,
+    power_of_two,
     real,
     switch,
     text,
@@ -199,3 +201,35 @@ class MotifsOptions(BudgetOptions, GraphOptions):
 
     def measures(self) -> list[str]:
         return ["four_cycles", "path_closure"]
+
+
+@dataclass(frozen=True)
+class SketchOptions(GraphOptions, ScanOptions):
+    colors: int | None = option(
+        None, power_of_two, "N", "keep about 1 edge in N (default: by the input's size)"
+    )
+    base: str | None = option(
+        None, text, "DIR", "an earlier sketch to start from, or a quoted pattern of them"
+    )
+    relative_error: float = option(
+        0.025, real(0, 1), "R", "warn of an interval that is wider than this share"
+    )
+    seed: int = option(
+        None,
+        integer(-(2**63), 2**63 - 1),
+        "N",
+        "the same seed gives the same numbers (default: the base's, or 0)",
+    )
+
+    def measures(self) -> list[str]:
+        return ["global_clustering", "triangles"]
+
+    def counts(self) -> list[str]:
+        return ["edges", "wedges"]
+
+    def conflicts(self) -> list[str]:
+        names = [each.casefold() for each in ("src", "dst", "_file", *self.keep_column)]
+        clash = (
+            "`keep_column=` must name no column twice, and none src, dst or _file, as the sample has those."
+        )
+        return super().conflicts() + [clash] * (len(set(names)) < len(names))

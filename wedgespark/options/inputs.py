@@ -79,3 +79,10 @@ class WeightOptions(Options):
 @dataclass(frozen=True)
 class InputOptions(WeightOptions, TimeOptions, AttributeOptions, ReadOptions):
     """All that reading takes."""
+
+
+@dataclass(frozen=True)
+class ScanOptions(StrictOptions, ReadOptions):
+    """All that reading takes for a sketch."""
+
+    keep_column: tuple[str, ...] = option((), texts, "COL", "keep this column in the sample; may be repeated")

@@ -7,6 +7,7 @@ import numbers
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from wedgespark.limits import MAX_BINS
@@ -46,6 +47,13 @@ def integer(low: int, high: int) -> Parser:
         return int(value)
 
     return parse
+
+
+def power_of_two(value: Any) -> int:
+    with suppress(ValueError):
+        if (number := integer(1, 1 << 20)(value)) & (number - 1) == 0:
+            return int(number)
+    raise ValueError("a power of two up to 1,048,576, such as 32")
 
 
 def one_of(*choices: str) -> Parser:

@@ -71,7 +71,7 @@ class Columns(ABC):
     def pick(self, preview: Preview, where: str, warn: Warn = lambda _: None) -> dict[str, int]:
         """The index of each role's column."""
         picked = {
-            role: _find(choice, preview, keyword_of(role), where)
+            role: find_column(choice, preview, keyword_of(role), where)
             for role, choice in self.given.items()
             if choice is not None
         }
@@ -234,7 +234,7 @@ def matching(choice: str, names: Sequence[str]) -> list[int]:
     return exact or [index for index, name in enumerate(names) if name and name.strip().casefold() == loose]
 
 
-def _find(choice: str, preview: Preview, keyword: str, where: str) -> int:
+def find_column(choice: str, preview: Preview, keyword: str, where: str) -> int:
     """A column of that name, else that field of a struct, else that position."""
     columns = [field.name for field in preview.fields if not field.is_nested]
     matches = matching(choice, columns) or matching(choice, preview.names)

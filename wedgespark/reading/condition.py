@@ -70,8 +70,10 @@ class Condition:
 
     def evaluate(self, rows: DataFrame, *, is_text: bool = False) -> DataFrame:
         """Adds the column `holds`. In text, an empty field is null."""
-        if is_text:
-            rows = rows.withColumns({name: self._unless_missing(name) for name in self.columns})
+        if strings := [
+            name for name in self.columns if is_text and rows.schema[name].dataType == T.StringType()
+        ]:
+            rows = rows.withColumns({name: self._unless_missing(name) for name in strings})
         with self._blamed():
             if keys := {
                 name: F.unhex(name) if type == "binary" else F.col(name).cast(type)

@@ -5,7 +5,7 @@ An id has one column, or several if it is composite. Each *position* in it gets 
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
@@ -18,7 +18,7 @@ from wedgespark.reading.ids import IdColumn, IdType, Kind, composite
 from wedgespark.reading.part import Part
 from wedgespark.reading.sides import Sides
 from wedgespark.reading.string_types import StringTraits
-from wedgespark.reading.survey import Survey, id_column, settle, survey
+from wedgespark.reading.survey import Survey, id_column, settle
 from wedgespark.spark.versions import union_all
 from wedgespark.spark.workspace import Workspace
 
@@ -33,9 +33,10 @@ class Conversion:
         edges: Sequence[Part],
         vertices: Sequence[Part],
         options: ReadOptions,
-        more: Mapping[Part, dict[str, Column]],
+        look: Callable[[Part, int, tuple[IdColumn, ...]], Survey],
+        also: Sequence[Kind] = (),
     ) -> None:
-        """Surveys the parts. `more` has further aggregates for each part's pass."""
+        """`look` surveys a part's ids at one position. `also` has kinds that each position has elsewhere."""
         self._edges, self._options, parts = edges, options, [*vertices, *edges]
         self.sides = Sides(edges, options.bipartite)
         self._widths = [_common_width(parts, position) for position in range(_column_count(parts))]
@@ -43,10 +44,10 @@ class Conversion:
         for part in parts:
             for position, width in enumerate(self._widths):
                 ids = tuple(id_column(part, role, options, width) for role in _roles(part, position))
-                self._surveys[part].append(
-                    survey(workspace, part, ids, options, {} if position else more[part])
-                )
+                self._surveys[part].append(look(part, position, ids))
         self._own = [settle(workspace, self._at(at, edges), options) for at in range(len(self._widths))]
+        for at, kinds in enumerate(also[: len(self._own)]):
+            self._own[at] |= IdType(kinds, False)
         self._types = [
             own | settle(workspace, self._at(at, vertices), options) if vertices else own
             for at, own in enumerate(self._own)
@@ -72,8 +73,13 @@ class Conversion:
             isinstance(type, T.IntegralType | T.StringType) for type in stored
         )
 
+    @property
+    def kinds(self) -> list[Kind]:
+        """Those of the edges' ids at each position."""
+        return [each.kinds for each in self._own]
+
     def survey(self, part: Part) -> Survey:
-        """The survey of the part's first id position, which also has the aggregates of `more`."""
+        """The survey of the part's first id position."""
         return self._surveys[part][0]
 
     def positions(self) -> list[list[Survey]]:

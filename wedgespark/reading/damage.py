@@ -12,9 +12,6 @@ from wedgespark.files.faults import store_fault
 from wedgespark.reading.direct.stamps import CHANGED
 from wedgespark.spark.failures import full_text, is_from_spark
 
-WHOLE_FILES_ONLY = {"ignoreCorruptFiles": "false", "ignoreMissingFiles": "false"}
-"""Options for each of Spark's readers. They overrule a session that would pass over damage in silence."""
-
 UNREADABLE = "WEDGESPARK_UNREADABLE"
 """Starts the message `PATH: CAUSE` of a Python task that cannot read its file."""
 

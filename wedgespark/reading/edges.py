@@ -22,6 +22,7 @@ from wedgespark.reading.damage import blame_condition
 from wedgespark.reading.direct.converting import convert
 from wedgespark.reading.edge_table import EdgeTable
 from wedgespark.reading.feeds import Feed, followed_by, rows_of
+from wedgespark.reading.ids import IdColumn
 from wedgespark.reading.input_snapshot import InputSnapshot
 from wedgespark.reading.inputs import open_input
 from wedgespark.reading.memory.kinds import Source, is_graph
@@ -29,7 +30,7 @@ from wedgespark.reading.part import Part
 from wedgespark.reading.request import Request
 from wedgespark.reading.sides import may_have_two_sets, warn_of_two_sets
 from wedgespark.reading.staging import Staging
-from wedgespark.reading.survey import Survey
+from wedgespark.reading.survey import Survey, survey
 from wedgespark.reading.time_text import blame_format
 from wedgespark.reading.time_units import PER_SECOND
 from wedgespark.reading.times import TimeColumn
@@ -70,14 +71,11 @@ def _read(
     in_tasks: bool,
 ) -> EdgeTable:
     names = source if isinstance(source, list) else []
-    inputs: Sequence[DataFrame | InMemory | str] = source if isinstance(source, list) else [source]
-    if not inputs:
-        raise InputError("There is no input. Name a file, a folder, a pattern or table:NAME.")
     more = options if isinstance(options, InputOptions) else InputOptions()
     vertices, time, time_format = more.vertices, more.time, more.time_format
     wanted = EdgeColumns({"src": options.src, "dst": options.dst, "time": time, "weight": more.weight})
     request = Request(workspace, Staging(workspace), snapshot, "", wanted, options, in_tasks)
-    opened = [part for each in inputs for part in open_input(_named(request, each), each)]
+    opened = open_inputs(request, source)
     parts = [part for part in opened if not part.lists_vertices]
     clocks = {part: TimeColumn(part, time_format, options.null_value) for part in parts if time}
     weights = {part: WeightColumn(part, options) for part in parts if more.weight}
@@ -89,8 +87,12 @@ def _read(
     aggregates = {part: clocks[part].aggregates() if time else {} for part in parts}
     aggregates |= {part: aggregates[part] | own.aggregates() for part, own in weights.items()}
     aggregates |= {part: value_aggregates(part, options) for part in (*listings, *own)}
+
+    def look(part: Part, position: int, columns: tuple[IdColumn, ...]) -> Survey:
+        return survey(workspace, part, columns, options, {} if position else aggregates[part])
+
     with blame_format(time_format):
-        ids = Conversion(workspace, parts, [*listings, *own], options, aggregates)
+        ids = Conversion(workspace, parts, [*listings, *own], options, look)
     sides, are_longs, surveys = ids.sides, ids.are_longs, list(map(ids.survey, parts))
     for doubt in (*sides.doubts(), *audit(parts, listings, options), *audit_types(ids.positions(), options)):
         workspace.warn(doubt)
@@ -133,7 +135,7 @@ def _read(
         declared=union_all(declared_ids).distinct() if declared_ids else None,
         attributes=attributes,
         inputs=tuple(names),
-        detected=tuple(map(_detected, [*parts, *listings])),
+        detected=tuple(map(detected_of, [*parts, *listings])),
         skipped_rows=sum(part.skipped_rows for part in parts),
         left_out=tuple(request.left_out.names),
         filtered_rows=sum(filter(None, filtered)) if options.where and None not in filtered else None,
@@ -141,6 +143,13 @@ def _read(
         strict_doubts=cache(partial(audit_strictly, parts, options)),
         direction_doubts=cache(partial(audit_direction, parts, options)),
     )
+
+
+def open_inputs(request: Request, source: Source) -> list[Part]:
+    inputs: Sequence[DataFrame | InMemory | str] = source if isinstance(source, list) else [source]
+    if not inputs:
+        raise InputError("There is no input. Name a file, a folder, a pattern or table:NAME.")
+    return [part for each in inputs for part in open_input(_named(request, each), each)]
 
 
 def _feeds(
@@ -208,7 +217,7 @@ def _declared(part: Part, ids: Conversion) -> Iterator[DataFrame]:
         yield numbered
 
 
-def _detected(part: Part) -> dict[str, Any]:
+def detected_of(part: Part) -> dict[str, Any]:
     """With the columns of a composite id as one list."""
     detected = dict(part.detected)
     for role in ("src", "dst", "id"):

@@ -20,7 +20,6 @@ from pyspark.sql.types import StringType
 
 from wedgespark.files.locating import Location
 from wedgespark.reading.allowance import PACKED_BYTES, Allowance, TooLargeError
-from wedgespark.reading.damage import WHOLE_FILES_ONLY
 from wedgespark.reading.direct.packing import unpack, unpack_as
 from wedgespark.reading.direct.row_groups import Share, read_contents, read_shares
 from wedgespark.reading.direct.stamps import Stamps
@@ -34,6 +33,7 @@ from wedgespark.spark.versions import (
     to_table,
     union_all,
 )
+from wedgespark.spark.writing import WHOLE_FILES_ONLY
 
 LARGEST_FETCHED_FILE = 192 << 20
 """An executor holds a fetched file three times, and its Python worker twice."""

@@ -63,6 +63,9 @@ class InputSnapshot:
             raise changed(f"{name} has other files")
         self._stamps |= stamps_of(file for file in files if file not in self._stamps)
 
+    def stamp_of(self, file: Location) -> tuple[int, int] | None:
+        return self._stamps.get(file)
+
     def stamps(self, files: Sequence[Location]) -> Stamps:
         """For tasks that open these files, which lie on one file system."""
         known = {str(file): stamp for file in files if (stamp := self._stamps.get(file))}

@@ -18,7 +18,7 @@ from wedgespark.reading import formats
 from wedgespark.reading.columns import VertexColumns
 from wedgespark.reading.commits import committed_files
 from wedgespark.reading.companions import Companions, describes_konect, leave_out_by_name, sort_companions
-from wedgespark.reading.damage import WHOLE_FILES_ONLY, unreadable
+from wedgespark.reading.damage import unreadable
 from wedgespark.reading.formats import archives, lakes
 from wedgespark.reading.formats.archives import decompress, must_decompress
 from wedgespark.reading.glance import glance
@@ -30,7 +30,9 @@ from wedgespark.reading.partitions import key_types
 from wedgespark.reading.pieces import check_files, check_tables, warn_of_collection
 from wedgespark.reading.request import Container, Format, Request
 from wedgespark.reading.tables import FramePart, open_source, open_table
+from wedgespark.results import SKETCH_FILE
 from wedgespark.spark.java import is_submitted
+from wedgespark.spark.writing import WHOLE_FILES_ONLY
 
 MOST_LAYERS = 6
 """How deeply archives and compressed files may be nested."""
@@ -52,9 +54,8 @@ def open_input(request: Request, source: DataFrame | InMemory | str) -> list[Par
         if source == "-":
             return _open_files(request, [_drained(request, None)], None, Listing())
         found, member = matches(source, spark)
-        if lake := lakes.open_table(
-            request, [each for each in found if len(found) == 1 or not is_hidden(each.name)]
-        ):
+        visible = [each for each in found if len(found) == 1 or not is_hidden(each.name)]
+        if (lake := lakes.open_table(request, visible)) is not None:
             return lake
         listing = list_files(source, found, spark)
         files = [
@@ -67,6 +68,11 @@ def open_input(request: Request, source: DataFrame | InMemory | str) -> list[Par
 
 
 def _data_files(request: Request, listing: Listing) -> list[File]:
+    if stored := next((file for file in listing.files if file.name == SKETCH_FILE), None):
+        raise InputError(
+            f"{str(stored)[: -len(SKETCH_FILE) - 1]} is a stored sketch, and only a sample of its graph.\n"
+            "Give it alone to the sketch command, or name the graph's own files."
+        )
     files = committed_files(request, listing)
     why = "a name that starts with . or _ marks a file or folder as hidden"
     if not files:
@@ -83,6 +89,14 @@ def _data_files(request: Request, listing: Listing) -> list[File]:
 def _open_files(request: Request, files: Sequence[File], member: str | None, listing: Listing) -> list[Part]:
     found: dict[File, Format | None] = {}
     request.snapshot.note(request.name, [file.location for file in files if file.label is None])
+    if (reuse := request.reuse) is not None:
+        # Before any file is opened. A sketch has no use for a list of vertices.
+        sorted_ = _sorted(request, files)
+        leave_out(request, [*sorted_.nodes, *sorted_.details])
+        current = lakes.current_files(request, sorted_.edges, listing)
+        request = replace(request, key_types=key_types(current))
+        if not (files := reuse.fresh(request.snapshot, current, member)):
+            return []
     sorted_ = _sorted(request, _unpacked(request, files, member, found))
     edges, nodes, details = sorted_.edges, sorted_.nodes, sorted_.details
     if len(request.columns.ids) < 2:
@@ -197,7 +211,7 @@ def _open_alike(
         raise InputError(f"{request.name} mixes {examples}.\nName the files of one format with a pattern.")
     parts = []
     for format, group in by_format.items():
-        current = group if format.is_lines else lakes.current_files(request, group, listing)
+        current = group if format.is_lines or request.reuse else lakes.current_files(request, group, listing)
         note_read(request, current)
         visible = current if format.reads_on_driver else list(map(request.staging.publish, current))
         own = request if len(by_format) == 1 else replace(request, name=str(group[0]))
@@ -206,7 +220,9 @@ def _open_alike(
         for name in (*format.takes, "format"):
             is_moot = name == "encoding" and dict(group[0].notes).get("format") == "xlsx"
             request.used.update([name] if getattr(own.options, name) is not None and not is_moot else [])
-        for part in format.open(replace(own, key_types=key_types([*files, *current])), visible):
+        for part in format.open(
+            replace(own, key_types=request.key_types or key_types([*files, *current])), visible
+        ):
             part.detected.update(group[0].notes)
             parts.append(part)
     return parts

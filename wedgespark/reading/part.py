@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager
 from types import MappingProxyType
 from typing import Any
 
+import pyarrow as pa
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.types import ArrayType, DataType
@@ -15,8 +16,10 @@ from pyspark.sql.types import ArrayType, DataType
 from wedgespark.reading.damage import blame_input
 from wedgespark.reading.feeds import Direct
 from wedgespark.reading.input_snapshot import InputSnapshot
+from wedgespark.reading.listing import File
 from wedgespark.reading.scanning import Scanned
 from wedgespark.reading.selection import Selection
+from wedgespark.reading.sieve import Sieve
 from wedgespark.reading.string_types import StringTraits
 
 FEW_ROWS = 1 << 18
@@ -24,6 +27,8 @@ FEW_ROWS = 1 << 18
 
 
 class Part(ABC):
+    files: Sequence[File] = ()
+
     is_text = False
     """Text has no types, so `12.0` may be an integer and `NA` a missing one."""
 
@@ -101,6 +106,23 @@ class Part(ABC):
     @abstractmethod
     def frame(self) -> DataFrame:
         """The rows, with a column for each role in `types`."""
+
+    @abstractmethod
+    def in_place(self) -> DataFrame:
+        """The same without a copy, with the columns that a sketch keeps, and each row's `file`."""
+
+    def sample(self, sieve: Sieve) -> list[DataFrame]:
+        """The rows that the sieve keeps, from one scan."""
+        files = [file.location for file in self.files]
+        return [self.snapshot.copy(sieve.kept(self.in_place()), self.name, files).frame]
+
+    def pieces(self, count: int, rows: int) -> list[pa.RecordBatch] | None:
+        """Some stretches of the stored ids, from all over the part, if the driver can fetch them cheaply."""
+        return None
+
+    def rough_size(self) -> int | None:
+        """The number of rows to within a few times, where it is known without Spark."""
+        return self.size
 
     def hold(self) -> None:  # noqa: B027
         """Makes the copy that `frame` reads, or scans the text, if that is still to be done."""

@@ -14,11 +14,11 @@ from pyspark.sql import Column, DataFrame, DataFrameReader
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from wedgespark.reading.damage import WHOLE_FILES_ONLY
 from wedgespark.reading.endpoints.values import NUMBER
 from wedgespark.reading.ids import PLAIN
 from wedgespark.reading.listing import NULL_PARTITION, File
 from wedgespark.spark.versions import to_frame
+from wedgespark.spark.writing import WHOLE_FILES_ONLY
 
 INTEGER_AS_DOUBLE = rf"{PLAIN}\.0+|-?[0-9]\.[0-9]+E[0-9]+"
 WHOLE = "decimal(38,0)"

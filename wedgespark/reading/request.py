@@ -18,6 +18,7 @@ from wedgespark.reading.head import Head
 from wedgespark.reading.input_snapshot import InputSnapshot
 from wedgespark.reading.listing import File
 from wedgespark.reading.part import Part
+from wedgespark.reading.reuse import Reuse
 from wedgespark.reading.selection import Selection
 from wedgespark.reading.staging import Staging
 from wedgespark.spark.workspace import Workspace
@@ -58,6 +59,9 @@ class Request:
 
     selected: list[tuple[str, Columns, Selection]] = field(default_factory=list)
     """For each table so far: its input, the columns that were wanted, and those that were found."""
+
+    reuse: Reuse | None = None
+    """For a sketch, which reads only the files that its base lacks."""
 
     input: str = ""
     """`name` may be that of one file in it."""
@@ -133,6 +137,8 @@ class Request:
                 f"{self.name} is {kind}, which has no columns. Leave out `where=` and `split=`, or give "
                 "`format='text'` if it is a table."
             )
+        if getattr(self.options, "keep_column", ()):
+            raise InputError(f"{self.name} is {kind}, which has no columns. Leave out `keep_column=`.")
         if self.options.bipartite and not has_sides:
             raise InputError(
                 f"{self.name} is {kind}, which gives each vertex an id of its own. Leave out "

@@ -17,6 +17,7 @@ from wedgespark.files.location import Location
 from wedgespark.reading.allowance import Allowance, TooLargeError
 from wedgespark.reading.direct import ranges
 from wedgespark.reading.direct.plain_lines import Grammar
+from wedgespark.reading.direct.sieving import BatchSieve
 from wedgespark.reading.direct.stamps import Stamps
 from wedgespark.reading.feeds import Chunks, share_numbers
 from wedgespark.reading.ids import Kind
@@ -56,10 +57,12 @@ class Scanned:
     def other_lines(self) -> DataFrame:
         """The lines that are not plain, as `read_lines` gives them but without their positions."""
         if isinstance(self._kept, pa.Table):
-            lines = to_frame(self._spark, self._kept.select(["raw"]).drop_null())
+            lines = to_frame(
+                self._spark, self._kept.select(["raw", "file"]).filter(self._kept["raw"].is_valid())
+            )
         else:
             lines = self._kept.where(F.col("raw").isNotNull())
-        return lines.select(F.col("raw").cast("string"))
+        return lines.select(F.col("raw").cast("string"), "file")
 
     def held_lines(self) -> list[bytes] | None:
         """The other lines, if the driver has them."""
@@ -69,6 +72,10 @@ class Scanned:
         """Integers as longs, and other ids as binary."""
         return self._chunks.frame(self._schema)
 
+    def sieved(self, sieve: BatchSieve) -> DataFrame:
+        """The lines that this sieve has kept."""
+        return self._chunks.frame(sieve.schema)
+
 
 def scan_on_driver(
     spark: SparkSession,
@@ -77,13 +84,14 @@ def scan_on_driver(
     grammar: Grammar,
     is_gzip: bool,
     allowance: Allowance,
+    sieve: BatchSieve | None,
 ) -> Scanned | None:
     """`None` for a large input. Its size tells that, or else the first rows beyond the allowance do."""
     if not allowance.covers(0, sum(file.size for file in files) * (4 if is_gzip else 2)):
         return None
     shares, batches = _deal_out(files, is_gzip, 1), []
     try:
-        for batch in _scanner(shares, grammar, stamps)(share_numbers(shares).to_batches()):
+        for batch in _scanner(shares, grammar, stamps, sieve)(share_numbers(shares).to_batches()):
             allowance.take(batch["rows"][0].as_py() or len(batch), batch.nbytes)
             batches.append(batch)
     except TooLargeError:
@@ -92,33 +100,47 @@ def scan_on_driver(
 
 
 def scan_files(
-    workspace: Workspace, stamps: Stamps, files: Sequence[Location], grammar: Grammar, is_gzip: bool
+    workspace: Workspace,
+    stamps: Stamps,
+    files: Sequence[Location],
+    grammar: Grammar,
+    is_gzip: bool,
+    sieve: BatchSieve | None,
 ) -> Scanned:
     """For files that tasks can open."""
     spark, cores = workspace.spark, core_count(workspace.spark, 1)
     shares = _deal_out(files, is_gzip, cores)
     numbers = spark.range(len(shares), numPartitions=len(shares))
-    kept = workspace.keep(map_batches(numbers, _scanner(shares, grammar, stamps), SCHEMA))
+    kept = workspace.keep(map_batches(numbers, _scanner(shares, grammar, stamps, sieve), SCHEMA))
     # One task unpacks a gzip file, and all should share the rest of the work.
     return Scanned(spark, kept, grammar, is_narrow=2 * len(shares) <= cores)
 
 
-def scan_lines(lines: DataFrame, grammar: Grammar, keep: Callable[[DataFrame], DataFrame]) -> Scanned:
+def scan_lines(
+    lines: DataFrame, grammar: Grammar, keep: Callable[[DataFrame], DataFrame], sieve: BatchSieve | None
+) -> Scanned:
     """For lines that Spark reads."""
-    raw = lines.select(F.col("raw").cast("binary"))
-    kept = keep(map_batches(raw, partial(ranges.scan_lines, grammar=grammar), SCHEMA))
+    raw = lines.select(F.col("raw").cast("binary"), *["file"] * bool(sieve))
+    kept = keep(map_batches(raw, partial(ranges.scan_lines, grammar=grammar, sieve=sieve), SCHEMA))
     return Scanned(lines.sparkSession, kept, grammar)
 
 
 def _scanner(
-    shares: Sequence[Sequence[ranges.Range]], grammar: Grammar, stamps: Stamps
+    shares: Sequence[Sequence[ranges.Range]], grammar: Grammar, stamps: Stamps, sieve: BatchSieve | None
 ) -> Callable[[Batches], Batches]:
-    return partial(ranges.scan, shares=shares, grammar=grammar, piece_bytes=ranges.PIECE_BYTES, stamps=stamps)
+    return partial(
+        ranges.scan,
+        shares=shares,
+        grammar=grammar,
+        piece_bytes=ranges.PIECE_BYTES,
+        stamps=stamps,
+        sieve=sieve,
+    )
 
 
 def _totals(kept: DataFrame | pa.Table) -> Sequence[Any]:
     """The bodies' bytes, the sum of each count and flag, and the earliest and latest time."""
-    counts = list(ranges.SCHEMA)[2:-2]
+    counts = list(ranges.SCHEMA)[3:-2]
     if isinstance(kept, pa.Table):
         sums = map(pc.sum, (pc.binary_length(kept["body"]), *(kept[name] for name in counts)))
         return [each.as_py() for each in (*sums, pc.min(kept["earliest"]), pc.max(kept["latest"]))]

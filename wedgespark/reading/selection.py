@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from pyspark.sql import DataFrame
@@ -12,7 +12,7 @@ from pyspark.sql.types import StringType
 
 from wedgespark.errors import InputError
 from wedgespark.options.inputs import ReadOptions
-from wedgespark.reading.columns import Columns, id_roles, matching, role_at
+from wedgespark.reading.columns import Columns, find_column, id_roles, matching, role_at
 from wedgespark.reading.endpoints.preview import Preview
 
 if TYPE_CHECKING:
@@ -30,6 +30,10 @@ class Selection:
 
     condition: Condition | None = None
     split: str | None = None
+    carried: Mapping[str, int] = field(default_factory=dict)
+    """The fields that a sketch keeps beside the ids, by the names that `needed` gives them."""
+
+    key_types: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -53,7 +57,9 @@ class Selection:
             from wedgespark.reading.condition import Condition  # sqlglot takes a while to import.
 
             condition = Condition(options, preview, where, key_types)
-        return cls(preview, picked, are_named, condition, options.split)
+        kept = enumerate(getattr(options, "keep_column", ()))
+        carried = {f"keep_{at}": find_column(name, preview, "`keep_column=`", where) for at, name in kept}
+        return cls(preview, picked, are_named, condition, options.split, carried, key_types)
 
     @property
     def labels(self) -> dict[str, str | int]:
@@ -77,12 +83,12 @@ class Selection:
     @property
     def needed(self) -> dict[str, int]:
         """The roles, and the fields of the condition."""
-        return {**self.picked, **(self.condition.columns if self.condition else {})}
+        return {**self.picked, **self.carried, **(self.condition.columns if self.condition else {})}
 
     @property
     def is_plain(self) -> bool:
         """Whether each stored row is one edge between two stored ids, as the fast paths assume."""
-        return self.condition is None and self.split is None and not self.is_composite
+        return self.condition is None and self.split is None and not (self.is_composite or self.carried)
 
     @property
     def is_composite(self) -> bool:
@@ -96,8 +102,8 @@ class Selection:
         opened = {path[:length] for path in paths for length in range(len(path))} | {()}
         return [
             index
-            for index, field in enumerate(fields)
-            if index not in needed and field.path[:-1] in opened and field.path not in opened
+            for index, each in enumerate(fields)
+            if index not in needed and each.path[:-1] in opened and each.path not in opened
         ]
 
     @property

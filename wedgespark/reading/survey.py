@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
-from pyspark.sql import Column
+from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.types import StringType
 
@@ -31,9 +31,15 @@ class Survey:
     found: dict[str, Any]
     """The value of each aggregate of the pass."""
 
+    rows: DataFrame | None = None
+    """The rows that were looked at, where those are only some of the part's."""
+
     def example(self, kinds: Kind) -> tuple[str, str]:
         """Where an id of these kinds stands, and that id. It takes another pass, so it is for errors."""
-        return self.part.first(_of_kind(self.ids, kinds)) or (self.part.name, "")
+        if self.rows is None:
+            return self.part.first(_of_kind(self.ids, kinds)) or (self.part.name, "")
+        found = self.rows.select(_of_kind(self.ids, kinds).alias("id")).dropna().take(1)
+        return self.part.name, found[0][0] if found else ""
 
 
 def survey(
@@ -53,12 +59,7 @@ def survey(
         if unknown and _starts_with_word(part, unknown, options):
             kinds, unknown = kinds | Kind.WORD, []
         if unknown:
-            more = {
-                **more,
-                "kinds": F.bit_or(
-                    reduce(lambda one, other: one.bitwiseOR(other), (each.kind() for each in unknown))
-                ),
-            }
+            more = {**more, "kinds": F.bit_or(kinds_in(unknown))}
         are_strings = all(isinstance(each.type, StringType) for each in ids)
         if (more or part.size is None) and are_strings and not is_scanned:
             more = {
@@ -71,6 +72,20 @@ def survey(
     if part.scanned is not None:
         kinds, size = kinds | part.scanned.kinds, size + part.scanned.rows
     return Survey(part, ids, kinds, size, found)
+
+
+def survey_rows(part: Part, ids: tuple[IdColumn, ...], rows: DataFrame, size: int | None = None) -> Survey:
+    """Looks at some of a part's rows. `size` is the number of all that they were picked from."""
+    kinds = reduce(Kind.__or__, (each.known_kind or Kind(0) for each in ids))
+    if all(each.known_kind is not None for each in ids):
+        return Survey(part, ids, kinds, 0, {}, rows)
+    with part.blame():
+        found, count = rows.agg(F.bit_or(kinds_in(ids)), F.count("*")).collect()[0]
+    return Survey(part, ids, kinds | Kind(found or 0), size or count, {}, rows)
+
+
+def kinds_in(ids: Sequence[IdColumn]) -> Column:
+    return reduce(lambda one, other: one.bitwiseOR(other), (each.kind() for each in ids))
 
 
 def settle(workspace: Workspace, surveys: Sequence[Survey], options: ReadOptions) -> IdType:
@@ -130,9 +145,10 @@ def _starts_with_word(part: Part, ids: Sequence[IdColumn], options: ReadOptions)
 
 def _warn_of_stray_words(workspace: Workspace, surveyed: Survey) -> None:
     """A few words among numbers are usually missing values, and each would become a hub."""
-    worded = surveyed.part.scanned.worded if surveyed.part.scanned else 0
+    worded = surveyed.part.scanned.worded if surveyed.part.scanned and surveyed.rows is None else 0
     if worded <= surveyed.size / 2:
-        worded += surveyed.part.frame().where(_of_kind(surveyed.ids, Kind.WORD).isNotNull()).count()
+        rows = surveyed.part.frame() if surveyed.rows is None else surveyed.rows
+        worded += rows.where(_of_kind(surveyed.ids, Kind.WORD).isNotNull()).count()
     if worded <= surveyed.size / 2:
         where, word = surveyed.example(Kind.WORD)
         workspace.warn(

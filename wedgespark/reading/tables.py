@@ -13,8 +13,9 @@ from pyspark.sql import types as T
 
 from wedgespark.errors import InputError
 from wedgespark.files.faults import store_fault
+from wedgespark.options.inputs import ReadOptions
 from wedgespark.reading.copies import Copy, Fingerprint
-from wedgespark.reading.damage import WHOLE_FILES_ONLY, blame_input, changed, first_cause
+from wedgespark.reading.damage import blame_input, changed, first_cause
 from wedgespark.reading.endpoints.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Field, Preview, quoted
 from wedgespark.reading.endpoints.values import LIST_ELEMENTS
 from wedgespark.reading.feeds import Direct
@@ -28,6 +29,7 @@ from wedgespark.reading.string_types import traits_of
 from wedgespark.spark.failures import full_text, is_from_spark
 from wedgespark.spark.versions import runs_here
 from wedgespark.spark.workspace import Workspace
+from wedgespark.spark.writing import WHOLE_FILES_ONLY
 
 MOST_NESTED = 4
 
@@ -49,7 +51,7 @@ class TablePart(Part):
         self._selection = request.select(
             Preview(fields, lambda: _first_rows(request, numbered, stored, bool(files)), takes_job=True)
         )
-        self._table, self._picked, self._files = numbered, self._selection.picked, files
+        self._table, self._picked, self.files = numbered, self._selection.picked, files
         types = {role: stored[index].type for role, index in self._picked.items()}
         detected = {"format": format, **self._selection.labels}
         super().__init__(request.name, request.snapshot, types, detected, self._selection)
@@ -63,6 +65,14 @@ class TablePart(Part):
     def frame(self) -> DataFrame:
         named = (F.col(f"c{index}").alias(role) for role, index in self._picked.items())
         return self._spread(self._copy().frame.select(*named))
+
+    def in_place(self) -> DataFrame:
+        wanted = {**self._picked, **self._selection.carried}
+        chosen = self._chosen(sorted(set(wanted.values())), self._selection)
+        file = F.input_file_name() if self.files else F.lit(None).cast("string")
+        return self._spread(
+            chosen.select(*(F.col(f"c{at}").alias(name) for name, at in wanted.items()), file.alias("file"))
+        )
 
     def hold(self) -> None:
         rows = self._copy().rows
@@ -98,7 +108,7 @@ class TablePart(Part):
         first_where, first = next(iter(self._copies), (None, ()))
         held = tuple(sorted(wanted | set(first)))
         chosen = self._chosen(held, self._selection)
-        files = [file.location for file in self._files]
+        files = [file.location for file in self.files]
         # A condition may follow the clock, so its rows are copied.
         is_in_place = self._where is None and self.snapshot.watches(files)
         copy = (
@@ -209,13 +219,16 @@ def _warn_of_lenient_session(workspace: Workspace) -> None:
 
 
 def empty_part(request: Request, format: str) -> Part:
-    request.workspace.warn(f"{request.name} holds no rows.")
+    if not (request.reuse and request.reuse.reused):
+        request.workspace.warn(f"{request.name} holds no rows.")
     columns = request.columns
     roles = [role for role, choice in columns.given.items() if choice is not None or role in columns.ids]
     table = request.workspace.spark.range(0).select(*(F.col("id").alias(role) for role in roles))
     named = type(columns)({role: role for role in roles})
     part = TablePart(
-        replace(request, columns=named, options=replace(request.options, where=None)), format, table
+        replace(request, columns=named, options=ReadOptions(null_value=request.options.null_value)),
+        format,
+        table,
     )
     part.is_blank = True
     return part

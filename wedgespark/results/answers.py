@@ -216,10 +216,27 @@ class MotifsResult(Result):
     bipartite: bool
 
 
+@dataclass(frozen=True, kw_only=True)
+class SketchResult(Result):
+    """The result of `sketch`. It has no exact counts, so `graph` and `degree_distribution` are `None`."""
+
+    graph: GraphCounts | MaybeNone = None
+    degree_distribution: tuple[DegreeCount, ...] | MaybeNone = None
+    global_clustering: Measure
+    triangles: Measure
+    edge_count: Measure
+    wedge_count: Measure
+    intervals: str
+    """What they rest on: `normal approximation`, or `exact` with one color."""
+    colors: int
+    hubs: int
+    sample: DataFrame | MaybeNone = field(default=None, compare=False, repr=False)
+
+
 if TYPE_CHECKING:
 
     @dataclass(frozen=True, kw_only=True)
-    class AnyResult(ClusteringResult, TrianglesResult, DirectedResult, MotifsResult):
+    class AnyResult(ClusteringResult, TrianglesResult, DirectedResult, MotifsResult, SketchResult):
         """A result whose command a type checker cannot know, so it may have the fields of any."""
 
 else:
@@ -246,4 +263,5 @@ RESULT_OF: dict[str, type] = {
     "triangles": TrianglesResult,
     "directed": DirectedResult,
     "motifs": MotifsResult,
+    "sketch": SketchResult,
 }

@@ -16,8 +16,11 @@ if TYPE_CHECKING:
 else:
     MaybeNone = None
 
-SPARK_TABLES = ("vertices", "edges", "triangle_list")
+SPARK_TABLES = ("vertices", "edges", "triangle_list", "sample")
 """The tables that grow with the graph, and so stay DataFrames."""
+
+SKETCH_FILE = "sketch.json"
+"""Beside a sketch's result, what a later run needs to go on from it."""
 
 
 class BoundsError(ValueError):
@@ -268,3 +271,6 @@ class Run:
     """`driver` where the graph was small enough to stay there, and `spark` otherwise."""
     session_time_zone: str | MaybeNone = None
     """The Spark session's, in which `where=` reads a time that names no zone."""
+    files_read: int | MaybeNone = None
+    files_reused: int | MaybeNone = None
+    """Of a sketch: the input's files that were read, and those whose sample came from the base."""

@@ -22,6 +22,9 @@ from wedgespark.spark.versions import is_connect, runs_here
 
 COUNT_PATIENCE_SECONDS = 60
 
+WHOLE_FILES_ONLY = {"ignoreCorruptFiles": "false", "ignoreMissingFiles": "false"}
+"""Options for each of Spark's readers. They overrule a session that would pass over damage in silence."""
+
 INTERMEDIATE = {
     "compression": "snappy",
     "parquet.enable.dictionary": "false",
@@ -64,7 +67,7 @@ def _write_with_spark(
     # "append" is the one mode that takes an existing folder and never deletes anything.
     run_or_halt(spark, lambda: counted.write.mode("append").options(**options).parquet(folder.uri))
     schema = T.StructType([T.StructField(each.name, each.dataType) for each in frame.schema])
-    reader = spark.read.schema(schema).options(ignoreCorruptFiles="false", ignoreMissingFiles="false")
+    reader = spark.read.schema(schema).options(**WHOLE_FILES_ONLY)
     if is_here:
         return read_parquet(reader, [folder])
     written = _observed_rows(observation)
@@ -92,7 +95,7 @@ def read_table(spark: SparkSession, files: Sequence[Location]) -> DataFrame:
     if files[0].bucket:
         return read_from_bucket(spark, files)
     check_readable(spark, files[0])
-    return read_parquet(spark.read, files)
+    return read_parquet(spark.read.options(**WHOLE_FILES_ONLY), files)
 
 
 def read_parquet(reader: DataFrameReader, places: Sequence[Location]) -> DataFrame:

@@ -66,6 +66,7 @@ def store(
     claim: Claim | None = None,
     before_commit: Callable[[], None] = lambda: None,
     describe: Describe = lambda _: {},
+    more_files: Mapping[str, bytes] = {},
 ) -> SomeResult:
     """Replaces the result in `folder`. Whatever goes wrong, the earlier result or this one stays whole.
 
@@ -81,7 +82,7 @@ def store(
         try:
             written = {name: _write_table(table, target.staging / name) for name, table in tables.items()}
             result = replace(result, **describe(written))
-            files = _small_files(result)
+            files = _small_files(result) | dict(more_files)
             # A file that appeared during the work is left alone, and stops us only if it is in the way.
             taken = {*tables, *(name.partition("/")[0] for name in files)}
             _refuse(target, [name for name in target.foreign() if name.partition("/")[0] in taken])
@@ -126,7 +127,7 @@ def load(folder: str | os.PathLike[str], spark: SparkSession | None = None) -> A
         1
     """
     location, session = find(os.fspath(folder), spark)
-    result, files = _read(location)
+    result, files = read_result(location)
     for table in SPARK_TABLES:
         own = [file for name, file in files.items() if name.startswith(f"{table}/")]
         if session is not None and own:
@@ -142,7 +143,7 @@ def load(folder: str | os.PathLike[str], spark: SparkSession | None = None) -> A
 
 def read_numbers(location: Location) -> Result:
     """`load` without the tables, which cost a Spark job each."""
-    return _read(location)[0]
+    return read_result(location)[0]
 
 
 def find(folder: str, spark: SparkSession | None) -> tuple[Location, SparkSession | None]:
@@ -164,7 +165,8 @@ def find(folder: str, spark: SparkSession | None) -> tuple[Location, SparkSessio
         return locate(folder, None), None
 
 
-def _read(location: Location) -> tuple[AnyResult, dict[str, Location]]:
+def read_result(location: Location) -> tuple[AnyResult, dict[str, Location]]:
+    """With where each of its files is."""
     try:
         files = _result_files(location)
         result = Result.from_dict(json.loads(files[DOCUMENT].read_bytes()))

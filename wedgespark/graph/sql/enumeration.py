@@ -11,6 +11,7 @@ from collections.abc import Iterable, Sequence
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
+from wedgespark.arrays import Array
 from wedgespark.graph.histogram import OUT
 from wedgespark.graph.interface import THINNING_ROUND, Thinning, Wanted
 from wedgespark.graph.keys import key, long_hash
@@ -78,6 +79,15 @@ class SqlEnumeration:
             F.coalesce("triangles", F.lit(0)).alias("triangles"),
             (F.col("low_degree") + F.col("high_degree")).alias("degrees"),
         )
+
+    def edge_sums(self) -> Array:
+        arcs = self._arcs.join(self._supports, ARC, "left").fillna(0, ["triangles"])
+        sides = (["low", "low_degree", "high", "triangles"], ["high", "high_degree", "low", "triangles"])
+        tag, triangles = F.col("id").bitwiseAND(3), F.col("triangles")
+        groups = _rows(arcs, ["id", "degree", "other", "triangles"], *sides).groupBy(
+            F.when(tag == 3, F.col("id")).otherwise(tag), "degree", F.col("other").bitwiseAND(1)
+        )
+        return to_matrix(groups.agg(F.count("*"), F.sum(triangles), F.sum(triangles * triangles)))
 
     def triangles(self) -> DataFrame:
         return self._triangles.select("low", "high", "top").toDF("u", "v", "w")

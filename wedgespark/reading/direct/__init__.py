@@ -7,5 +7,5 @@ import importlib
 
 from pyspark import cloudpickle
 
-for name in (__name__, "wedgespark.files.s3"):
+for name in (__name__, "wedgespark.files.s3", "wedgespark.arrays"):
     cloudpickle.register_pickle_by_value(importlib.import_module(name))  # type: ignore[no-untyped-call]

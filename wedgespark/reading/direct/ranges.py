@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from wedgespark.reading.direct.packing import pack
 from wedgespark.reading.direct.plain_lines import Grammar, Parsed, non_words, parse
+from wedgespark.reading.direct.sieving import BatchSieve, file_number
 from wedgespark.reading.direct.stamps import Stamps
 
 PIECE_BYTES = 4 << 20
@@ -20,6 +21,7 @@ LONGEST_CARRY = 2 << 20
 SCHEMA = {
     "body": pa.binary(),
     "raw": pa.binary(),
+    "file": pa.string(),
     "rows": pa.int64(),
     "wordless": pa.int64(),
     "has_integer": pa.bool_(),
@@ -28,7 +30,10 @@ SCHEMA = {
     "earliest": pa.int64(),
     "latest": pa.int64(),
 }
-"""A row holds a piece's plain lines as `body`, with what is known of them, or one other line as `raw`."""
+"""A row holds a piece's plain lines as `body`, with what is known of them, or one other line as `raw`.
+
+Under a sieve, `body` has only the lines that it keeps, and another line has its `file`.
+"""
 
 
 class Range(NamedTuple):
@@ -46,22 +51,29 @@ def scan(
     grammar: Grammar,
     piece_bytes: int,
     stamps: Stamps,
+    sieve: BatchSieve | None = None,
 ) -> Iterator[pa.RecordBatch]:
     for each in (each for batch in numbers for at in batch["id"].to_pylist() for each in shares[at]):
         with stamps.unchanged(each.path):
             try:
                 with stamps.open(each.path) as file:
                     for piece in pieces(file, each, piece_bytes):
-                        yield from _batches(parse(piece, grammar), grammar)
+                        yield from _batches(parse(piece, grammar), grammar, sieve, each.path)
             except OSError as error:
                 raise OSError(f"WEDGESPARK_UNREADABLE{each.path}: {_cause(error)}") from None
 
 
-def scan_lines(batches: Iterable[pa.RecordBatch], grammar: Grammar) -> Iterator[pa.RecordBatch]:
-    """The same for lines that Spark has read."""
-    for lines in (batch.column(0) for batch in batches):
-        piece = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), pa.scalar(b"\n", lines.type))
-        yield from _batches(parse(piece[0].as_py(), grammar), grammar)
+def scan_lines(
+    batches: Iterable[pa.RecordBatch], grammar: Grammar, sieve: BatchSieve | None = None
+) -> Iterator[pa.RecordBatch]:
+    """The same for lines that Spark has read. For a sieve they come with their `file`."""
+    for batch in batches:
+        for path in pc.unique(batch["file"]).to_pylist() if sieve else [""]:
+            lines = batch["raw"].filter(pc.equal(batch["file"], path)) if sieve else batch["raw"]
+            piece = pc.binary_join(
+                pa.ListArray.from_arrays([0, len(lines)], lines), pa.scalar(b"\n", lines.type)
+            )
+            yield from _batches(parse(piece[0].as_py(), grammar), grammar, sieve, path)
 
 
 def _cause(error: OSError) -> str:
@@ -121,7 +133,9 @@ def _whole_lines(parts: Iterable[bytes]) -> Iterator[bytes]:
         yield rest
 
 
-def _batches(parsed: Parsed, grammar: Grammar) -> Iterator[pa.RecordBatch]:
+def _batches(
+    parsed: Parsed, grammar: Grammar, sieve: BatchSieve | None, path: str
+) -> Iterator[pa.RecordBatch]:
     endpoints, others = parsed.endpoints, parsed.others
     if len(endpoints):
         facts = (len(endpoints), True, False) if grammar.are_numbers else non_words(endpoints)
@@ -130,12 +144,18 @@ def _batches(parsed: Parsed, grammar: Grammar) -> Iterator[pa.RecordBatch]:
             if "time" in endpoints.schema.names
             else (None, None)
         )
-        row = (pack(endpoints), None, len(endpoints), *facts, parsed.is_unicode, *times)
+        body = endpoints if sieve is None else sieve.of(_as_batch(endpoints), file_number(path))
+        row = (pack(body), None, None, len(endpoints), *facts, parsed.is_unicode, *times)
         yield pa.record_batch(
             [pa.array([value], type) for value, type in zip(row, SCHEMA.values(), strict=True)], [*SCHEMA]
         )
     if len(others):
-        yield pa.record_batch(
-            [others if name == "raw" else pa.nulls(len(others), type) for name, type in SCHEMA.items()],
-            [*SCHEMA],
-        )
+        given = {"raw": others, **({"file": pa.repeat(path, len(others))} if sieve else {})}
+        columns = [
+            given[name] if name in given else pa.nulls(len(others), type) for name, type in SCHEMA.items()
+        ]
+        yield pa.record_batch(columns, [*SCHEMA])
+
+
+def _as_batch(rows: pa.Table) -> pa.RecordBatch:
+    return pa.table(rows).combine_chunks().to_batches()[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
@@ -32,7 +33,7 @@ def read_contents(files: Iterable[pa.RecordBatch], columns: Mapping[str, str]) -
 def _read(
     open: Callable[[], pa.NativeFile], path: str, row_groups: list[int] | None, columns: Mapping[str, str]
 ) -> Iterator[pa.RecordBatch]:
-    """`columns` has the stored name of each role."""
+    """`columns` has the stored name of each role. A batch's metadata has its `path`."""
     import pyarrow.parquet as pq
 
     # PyArrow 14 cannot check the pages' checksums.
@@ -46,6 +47,7 @@ def _read(
             for batch in file.iter_batches(
                 1 << 17, row_groups, list(set(columns.values())), use_threads=False
             ):
-                yield pa.record_batch([batch[name] for name in columns.values()], list(columns))
+                stored = [batch[name] for name in columns.values()]
+                yield pa.record_batch(stored, list(columns), metadata={"path": os.fsencode(path)})
     except (OSError, KeyError, pa.ArrowInvalid) as failure:
         raise OSError(f"WEDGESPARK_UNREADABLE{path}: {failure}") from None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
@@ -31,26 +32,34 @@ LOG_PATH = re.compile(
 )
 
 
-def open_table(request: Request, found: Sequence[Location]) -> list[Part]:
-    """The parts of a table that is named by its folder, or nothing."""
+def open_table(request: Request, found: Sequence[Location]) -> list[Part] | None:
+    """The parts of a table that is named by its folder. `None` if that is no table."""
     try:
         kind = _kind(found[0]) if len(found) == 1 and found[0].is_dir() else None
     except OSError as error:
         raise cannot_tell(found[0], error) from None
     if kind is None and (request.options.format or "").lower() != "delta":
-        return []
+        return None
     request.used.update(["format"] if (request.options.format or "").lower() == (kind or "delta") else [])
-    try:
-        # Where Spark has the format's own reader, that honors every feature.
-        return [open_source(request, kind or "delta", found[0].uri if kind else None)]
-    except CannotOpenError:
-        if kind != "delta":
-            raise
-    current = delta.snapshot(request, found[0])
+    current = None
+    if kind == "delta" and request.reuse is not None:
+        # Only the log tells which files are new.
+        with suppress(InputError):
+            current = delta.snapshot(request, found[0])
+    if current is None:
+        try:
+            # Where Spark has the format's own reader, that honors every feature.
+            return [open_source(request, kind or "delta", found[0].uri if kind else None)]
+        except CannotOpenError:
+            if kind != "delta":
+                raise
+        current = delta.snapshot(request, found[0])
     request.snapshot.note(request.name, [file.location for file in current.files])
-    files = [request.staging.publish(file) if file.location.bucket else file for file in current.files]
-    request = replace(request, key_types=key_types(files))
-    parts = open_parquet(request, files, current.columns) if current.files else [empty_part(request, kind)]
+    request = replace(request, key_types=key_types(current.files))
+    fresh = request.reuse.fresh(request.snapshot, current.files) if request.reuse else current.files
+    files = [request.staging.publish(file) if file.location.bucket else file for file in fresh]
+    parts = open_parquet(request, files, current.columns) if files else []
+    parts = parts if current.files else [empty_part(request, "delta")]
     for part in parts:
         part.detected.update(format="delta", version=current.version)
     return parts

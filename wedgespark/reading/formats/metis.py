@@ -80,6 +80,8 @@ def _resembles(head: Head) -> bool:
 
 
 class MetisPart(ListPart):
+    checks_ids = True
+
     symmetric, listings_per_edge = True, 2
     lack = "does not hold the numbers that the first line announces.\nCorrect it"
 

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import pyarrow as pa
@@ -13,6 +15,7 @@ import pyarrow.parquet as pq
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
+from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_type
 
 from wedgespark.errors import InputError
 from wedgespark.reading.copies import Copy
@@ -36,9 +39,14 @@ from wedgespark.reading.part import Part
 from wedgespark.reading.partitions import key_type, load
 from wedgespark.reading.request import Format, Request
 from wedgespark.reading.selection import Selection
+from wedgespark.reading.sieve import Sieve
 from wedgespark.reading.string_types import traits_of
 from wedgespark.reading.tables import UnsupportedTypeError, open_files
-from wedgespark.spark.versions import to_frame
+from wedgespark.spark.shipping import map_batches
+from wedgespark.spark.versions import core_count, to_frame
+
+TASK_ROWS = 1 << 26
+"""For a scan that keeps few of them, and so holds none."""
 
 
 def _recognizes(head: Head) -> bool:
@@ -129,11 +137,11 @@ class ParquetPart(Part):
     ) -> None:
         self._spark, self._footers = request.workspace.spark, footers
         self._copy: Copy | None = None
-        self._files = [footer.file for footer in footers]
+        self.files = [footer.file for footer in footers]
         self._is_flat = self._is_in_place = False
         stored = columns_of(
             footers[0].metadata.schema.to_arrow_schema().with_metadata(footers[0].metadata.metadata or {}),
-            self._files[0].keys,
+            self.files[0].keys,
             order,
         )
         selection = selection or request.select(
@@ -156,7 +164,7 @@ class ParquetPart(Part):
         written = written_schema(footers[0].metadata.metadata)
         self.traits = {role: traits_of(written, self._columns[role].path) for role in types}
         self._in_tasks = request.goes_to_tasks(self)
-        self._is_opened = tasks_can_open(self._spark, self._files[0].location)
+        self._is_opened = tasks_can_open(self._spark, self.files[0].location)
         self.needs_copy = not self._is_opened and request.workspace.scratch is not None
         if not self.has_lists and selection.is_plain:
             self._use_footers()
@@ -165,11 +173,53 @@ class ParquetPart(Part):
         self.hold()
         return self._stored() if self._copy is None else self._copy.frame
 
+    def in_place(self) -> DataFrame:
+        return self._stored(with_file=True)
+
+    def sample(self, sieve: Sieve) -> list[DataFrame]:
+        is_direct = sieve.in_tasks is not None and self._is_flat and not self.files[0].is_carried
+        if not (sieve.in_tasks and is_direct and (direct := self._direct_files())):
+            return super().sample(sieve)
+        cores, keep = core_count(self._spark, (self.size or 0) / TASK_ROWS), sieve.in_tasks
+        frame, decode, *_ = direct(cores * -(-(self.size or 1) // (cores * TASK_ROWS)))
+        rows = map_batches(
+            frame(), lambda batches: keep.of_parquet(decode(batches)), from_arrow_schema(keep.schema)
+        )
+        return [
+            self.snapshot.copy(sieve.finished(rows), self.name, [file.location for file in self.files]).frame
+        ]
+
+    def pieces(self, count: int, rows: int) -> list[pa.RecordBatch] | None:
+        """The starts of evenly spaced row groups. Fewer than `count` give longer starts."""
+        if not self._is_flat or not (self.files[0].location.local or self.files[0].location.bucket):
+            return None
+        groups = [(each.file, at) for each in self._footers for at in range(each.metadata.num_row_groups)]
+        chosen = groups[:: -(-len(groups) // count) or 1]
+        columns = {role: self._columns[role].path[0] for role in self.types}
+
+        def start(file: File, group: int) -> list[pa.RecordBatch]:
+            with pq.ParquetFile(file.location.for_arrow(), pre_buffer=False, buffer_size=1 << 20) as opened:
+                batches = opened.iter_batches(rows, [group], list(columns.values()), use_threads=False)
+                first = islice(batches, count // len(chosen))
+                return [
+                    pa.record_batch([each[name] for name in columns.values()], list(columns))
+                    for each in first
+                ]
+
+        try:
+            with ThreadPoolExecutor(4) as pool:
+                return [batch for own in pool.map(lambda each: start(*each), chosen) for batch in own]
+        except (pa.ArrowException, OSError):  # The scan will tell which file is at fault.
+            return []
+
+    def rough_size(self) -> int:
+        return sum(footer.metadata.num_rows for footer in self._footers)
+
     def hold(self) -> None:
         """A condition may follow the clock, so its rows are always copied."""
         if self._copy is not None or self._is_in_place:
             return
-        files, is_ours = [file.location for file in self._files], all(file.label for file in self._files)
+        files, is_ours = [file.location for file in self.files], all(file.label for file in self.files)
         self._is_in_place = self._selection.condition is None and (is_ours or self.snapshot.watches(files))
         if not self._is_in_place:
             with self.snapshot.unchanged(files):
@@ -180,11 +230,12 @@ class ParquetPart(Part):
             self.hold()
         if self._copy is not None:
             return None if self.has_lists else self._copy.direct({role: role for role in self.types})
-        if not self._is_flat:
-            return None
+        return self._direct_files() if self._is_flat else None
+
+    def _direct_files(self) -> Direct | None:
         footers = [(footer.file.location, footer.metadata) for footer in self._footers]
         columns = {role: self._columns[role].path[0] for role in self.types}
-        if self._files[0].is_carried:
+        if self.files[0].is_carried:
             return carried_parquet(self._spark, [file for file, _ in footers], columns)
         return direct_parquet(
             self._spark, footers, columns, self.snapshot.stamps([file for file, _ in footers])
@@ -200,8 +251,12 @@ class ParquetPart(Part):
             self.filtered_rows = sum(footer.metadata.num_rows for footer in self._footers) - found["rows"]
         return found
 
-    def _stored(self) -> DataFrame:
-        rows = self._carried() if self._files[0].is_carried else self._loaded()
+    def _stored(self, *, with_file: bool = False) -> DataFrame:
+        rows = self._carried() if self.files[0].is_carried else self._loaded(with_file)
+        if with_file and self.files[0].is_carried:
+            rows = rows.withColumn(
+                "file", F.lit(None if self.files[1:] else str(self.files[0])).cast("string")
+            )
         counts = {
             role: as_timestamp(role, column.type)
             for role, column in self._columns.items()
@@ -210,13 +265,13 @@ class ParquetPart(Part):
         rows = self._spread(self._selection.kept(rows.withColumns(counts) if counts else rows))
         return rows.withColumns({role: F.col(role).cast(type) for role, type in self.types.items()})
 
-    def _loaded(self) -> DataFrame:
+    def _loaded(self, with_file: bool) -> DataFrame:
         types = {each.path: self._stored_types[role] for role, each in self._columns.items()}
         uses_keys = any(each.is_key for each in self._columns.values())
         reader = self._spark.read.format("parquet").schema(spark_schema(types))
-        frame = load(reader, self._files, with_keys=uses_keys)
+        frame = load(reader, self.files, with_keys=uses_keys)
         named = (F.col(".".join(map(quoted, each.path))).alias(role) for role, each in self._columns.items())
-        return frame.select(*named)
+        return frame.select(*named, *[F.col("_metadata.file_path").alias("file")] * with_file)
 
     def first_ids(self) -> Sequence[Sequence[Any]] | None:
         are_strings = all(isinstance(self.types.get(role), T.StringType) for role in ("src", "dst"))
@@ -227,11 +282,9 @@ class ParquetPart(Part):
         )
 
     def _carried(self) -> DataFrame:
-        from pyspark.sql.pandas.types import to_arrow_type
-
         wanted = list({each.path[0] for each in self._columns.values()})
         table = pa.concat_tables(
-            pq.read_table(file.location.for_arrow(), columns=wanted) for file in self._files
+            pq.read_table(file.location.for_arrow(), columns=wanted) for file in self.files
         )
         types = {
             **self._stored_types,
@@ -320,7 +373,7 @@ class ParquetPart(Part):
         if column.is_key and role in ("src", "dst"):
             # Beside a numeric endpoint, the key `1.0` is the number 1.
             other = self._columns["dst" if role == "src" else "src"]
-            is_double = key_type(self._files, column.path[0]) == T.DoubleType()
+            is_double = key_type(self.files, column.path[0]) == T.DoubleType()
             if is_double and isinstance(spark_type(other.type), T.NumericType):
                 return T.DoubleType()
         is_role = role in self._selection.picked

@@ -26,7 +26,7 @@ class ListPart(TextPart):
 
     def first_ids(self) -> list[list[str]]:
         """Roughly: every word of the first lines."""
-        lines = self._request.head(self._files[0]).content[:PREVIEW_ROWS]
+        lines = self._request.head(self.files[0]).content[:PREVIEW_ROWS]
         return [re.findall(r"[^\s,]+", line[:10_000]) for line in lines]
 
 

@@ -17,6 +17,7 @@ from wedgespark.reading.feeds import tasks_can_open
 from wedgespark.reading.listing import File
 from wedgespark.reading.request import Request
 from wedgespark.reading.scanning import Scanned, scan_files, scan_lines, scan_on_driver
+from wedgespark.reading.sieve import Sieve
 from wedgespark.reading.text.flags import (
     Flag,
     comment_case,
@@ -76,31 +77,42 @@ class TextTablePart(TextPart):
             self.detected["bipartite"] = "the ids of the second column are negated"
             self.highest = self.highest or (2**63 - 1, 2**63 - 1)
 
+    def sample(self, sieve: Sieve) -> list[DataFrame]:
+        self._may_scan = sieve.in_tasks is not None and self.selection is not None and self.selection.is_plain
+        return super().sample(sieve)
+
     def hold(self) -> None:
         may_scan, self._may_scan = self._may_scan, False
         if may_scan and (grammar := self._grammar()) is not None:
+            if (
+                self._sieve
+                and self._sieve.in_tasks
+                and not (grammar.are_numbers or self._sieve.in_tasks.as_strings)
+            ):
+                return
             with self._blaming_a_file(), self.blame():
                 scanned = self._scan(grammar)
             # Among strings, only a word settles what the numbers beside it are.
             self.scanned = scanned if scanned and (grammar.are_numbers or scanned.worded) else None
 
     def _scan(self, grammar: Grammar) -> Scanned | None:
-        spark, files = self._workspace.spark, [file.location for file in self._files]
+        spark, files = self._workspace.spark, [file.location for file in self.files]
         stamps, allowance = self.snapshot.stamps(files), self.snapshot.allowance
+        sieve = self._sieve.in_tasks if self._sieve else None
         is_gzip = self._storage.compression == "gzip"
         is_direct = (is_gzip or self._storage.compression is None) and bool(files[0].local or files[0].bucket)
         if (
             is_direct
             and allowance
-            and (held := scan_on_driver(spark, stamps, files, grammar, is_gzip, allowance))
+            and (held := scan_on_driver(spark, stamps, files, grammar, is_gzip, allowance, sieve))
         ):
             return held
         if sum(file.size for file in files) < SMALLEST_SCAN and not files[0].bucket:
             return None
-        if is_direct and tasks_can_open(spark, files[0]) and not self._files[0].is_carried:
-            return scan_files(self._workspace, stamps, files, grammar, is_gzip)
-        lines = read_lines(spark, self._files, self._storage, (), None)
-        return scan_lines(lines, grammar, self._copied)
+        if is_direct and tasks_can_open(spark, files[0]) and not self.files[0].is_carried:
+            return scan_files(self._workspace, stamps, files, grammar, is_gzip, sieve)
+        lines = read_lines(spark, self.files, self._storage, (), None)
+        return scan_lines(lines, grammar, self._copied, sieve)
 
     @property
     def is_all_scanned(self) -> bool:
@@ -110,7 +122,7 @@ class TextTablePart(TextPart):
         layout, grammar = self._layout, self.scanned.grammar
         # Among strings, a comment may be a row, which draws a warning.
         comment = layout.comment.encode() if grammar.are_numbers else b"(?!)"
-        return lines.count((layout.heading or "").encode()) <= len(self._files) and all(
+        return lines.count((layout.heading or "").encode()) <= len(self.files) and all(
             re.fullmatch(rb"[\t -~]{1,9999}", line) and (line in grammar.special or re.match(comment, line))
             for line in lines
         )
@@ -131,7 +143,7 @@ class TextTablePart(TextPart):
         ):
             return None
         special = tuple(line.encode() for line in (layout.heading, *layout.titles) if line)
-        first = "\n".join(self._request.head(self._files[0]).content[:1000]).encode()
+        first = "\n".join(self._request.head(self.files[0]).content[:1000]).encode()
         for are_numbers in (True, False):
             src, dst = self._picked["src"], self._picked["dst"]
             more = tuple((role, at) for role, at in self._picked.items() if role not in ("src", "dst"))
@@ -189,13 +201,13 @@ class TextTablePart(TextPart):
         return {"headings": F.count_if(has(Flag.HEADING))}
 
     def _adapts(self, flags: Flag, found: Mapping[str, Any]) -> bool:
-        are_small = all(file.location.size <= LARGEST_WHOLE_FILE for file in self._files)
+        are_small = all(file.location.size <= LARGEST_WHOLE_FILE for file in self.files)
         if flags & Flag.OPEN_QUOTE and self._join is None and are_small:
             self._join = self._layout.dialect.joiner()
             return True
         if (
             self._layout.heading_may_be_data
-            and found["headings"] > len(self._files)
+            and found["headings"] > len(self.files)
             and not self._ranks_headings
         ):
             # That pays a shuffle to drop only its first occurrence in each file.

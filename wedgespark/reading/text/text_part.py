@@ -16,12 +16,14 @@ from pyspark.sql.types import StringType
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_LINE_BYTES
 from wedgespark.reading.damage import UnreadableError, as_typed, blame_input
+from wedgespark.reading.direct.sieving import FILE
 from wedgespark.reading.head import Head
 from wedgespark.reading.ids import Kind
 from wedgespark.reading.listing import File
 from wedgespark.reading.part import FEW_ROWS, Part
 from wedgespark.reading.request import Request
 from wedgespark.reading.selection import Selection
+from wedgespark.reading.sieve import Sieve
 from wedgespark.reading.text.flags import Flag, decode, has, only_in_rows, with_role
 from wedgespark.reading.text.lines import Numbering, Storage, read_lines
 
@@ -43,6 +45,9 @@ class TextPart(Part):
     lack = "has too few fields.\nCorrect it"
     """What is wrong with a bad line, and the start of the remedy."""
 
+    checks_ids = False
+    """Its `_aggregates` need the ids of every line, and not only the flags."""
+
     def __init__(
         self,
         request: Request,
@@ -55,10 +60,12 @@ class TextPart(Part):
         selection, labels = (columns, columns.labels) if isinstance(columns, Selection) else (None, columns)
         labels = {**labels, "weight": "weight"} if request.weight and selection is None else labels
         self._request, self._workspace = request, request.workspace
-        self._files, self._storage = files, storage
+        self.files, self._storage = files, storage
         self._keys: Sequence[str] = ()
         self._join: Numbering | None = None
         self._kept: DataFrame | None = None
+        self._sieve: Sieve | None = None
+        self._sample: list[DataFrame] = []
         detected = {"format": format, "encoding": storage.encoding or "utf-8"}
         detected |= {"compression": storage.compression} if storage.compression else {}
         types = dict.fromkeys(labels, StringType())
@@ -87,6 +94,23 @@ class TextPart(Part):
     def frame(self) -> DataFrame:
         rows = self._all_lines().where(~has(Flag.IGNORED))
         return rows.withColumn("alone", has(Flag.ALONE)) if self.has_lists else rows
+
+    def in_place(self) -> DataFrame:
+        with self.blame():
+            return self._selected(self._parsed(in_file_order=False))
+
+    def sample(self, sieve: Sieve) -> list[DataFrame]:
+        """The scan also checks every line."""
+        self._sieve, self._kept, self.scanned, self._sample = sieve, None, None, []
+        self.measure({"kinds": F.max(F.lit(sieve.kinds))})
+        plain = self.scanned.sieved(sieve.in_tasks) if self.scanned and sieve.in_tasks else None
+        return [*self._sample, *([] if plain is None else [sieve.finished(plain)])]
+
+    def rough_size(self) -> int:
+        """It errs on the low side, as a sample that is too large can be thinned."""
+        lines = self._request.head(self.files[0]).content
+        stored = sum(file.location.size for file in self.files) * (2 if self._storage.compression else 1)
+        return stored * len(lines) // (sum(len(line) + 4 for line in lines) + 1)
 
     def measure(self, aggregates: Mapping[str, Column]) -> dict[str, Any]:
         self.hold()
@@ -130,8 +154,8 @@ class TextPart(Part):
         try:
             yield
         except UnreadableError as damage:
-            if len(self._files) > 1 and damage.where == self.name:
-                self._blame_one_of(self._files)
+            if len(self.files) > 1 and damage.where == self.name:
+                self._blame_one_of(self.files)
             raise
 
     def first(self, value: Column) -> tuple[str, str] | None:
@@ -157,7 +181,7 @@ class TextPart(Part):
         if self.scanned is not None and not in_file_order:
             lines = self.scanned.other_lines()
         else:
-            lines = read_lines(self._workspace.spark, self._files, self._storage, self._keys, self._join)
+            lines = read_lines(self._workspace.spark, self.files, self._storage, self._keys, self._join)
         return self._parse(
             decode(lines, self._storage.encoding, self.longest_line), in_file_order=in_file_order
         )
@@ -178,21 +202,40 @@ class TextPart(Part):
     def _all_lines(self) -> DataFrame:
         if self._kept is None:
             with self.blame():
-                rows = self._selected(self._parsed(in_file_order=False)).select(*self.types, "flags")
+                rows = self.in_place()
+                if self._sieve is not None and not self.checks_ids:
+                    self._kept = self._sieved(rows, self._sieve)
+                    return self._kept
+                rows = rows.select(*self.types, "flags", *["file"] * bool(self._sieve))
                 self._kept = self._workspace.keep(rows) if self.scanned else self._copied(rows)
+                self._sample = [self._sieve.kept(self._kept)] if self._sieve else []
         return self._kept
 
+    def _sieved(self, rows: DataFrame, sieve: Sieve) -> DataFrame:
+        """Notes the sample, and gives every line's `flags`. Other lines are only counted."""
+        stretch = F.shiftright(F.monotonically_increasing_id(), 20).alias("_stretch")
+        # Spark's planner traces a join's key back through each step of the parser, which a generator stops.
+        fields = F.struct(*self.types, *(self.selection.carried if self.selection else ()), "file", "flags")
+        parsed = rows.select(F.inline(F.array(fields))).select("*", stretch)
+        marked, names = sieve.marked(parsed, "flags", "_stretch"), [*sieve.columns, FILE]
+        masked = (F.when(F.col("_kept"), F.col(name)).alias(name) for name in names)
+        counted = marked.groupBy(*masked, "_kept", "flags", "_stretch").count()
+        copy = self.snapshot.copy(counted, self.name, [file.location for file in self.files]).frame
+        repeats = F.explode(F.array_repeat(F.lit(True), F.col("count").cast("int")))
+        self._sample = [copy.where(F.col("_kept")).select(*names, repeats).select(*names)]
+        return copy.select("flags", repeats)
+
     def _copied(self, rows: DataFrame) -> DataFrame:
-        files = [file.location for file in self._files]
+        files = [file.location for file in self.files]
         is_filtered = self.selection is not None and self.selection.condition is not None
-        if all(file.label for file in self._files) or (not is_filtered and self.snapshot.watches(files)):
+        if all(file.label for file in self.files) or (not is_filtered and self.snapshot.watches(files)):
             return self._workspace.keep(rows)
         return self.snapshot.copy(rows, self.name, files).frame
 
     def _with_folder_keys(self, stored: Sequence[str], picked: Mapping[str, int]) -> dict[str, Column]:
         """The values of the roles whose index lies past the `stored` columns, among the folders' keys."""
         keyed = {role: index - len(stored) for role, index in picked.items() if index >= len(stored)}
-        self._keys = folder_keys(self._files, stored) if keyed else ()
+        self._keys = folder_keys(self.files, stored) if keyed else ()
         return {role: F.get("keys", index) for role, index in keyed.items()}
 
     def _blame_one_of(self, files: Sequence[File]) -> None:

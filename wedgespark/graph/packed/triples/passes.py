@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,7 +31,7 @@ from wedgespark.graph.packed.triples.counting import (
     count_supports,
     triangle_rows,
 )
-from wedgespark.graph.packed.triples.rows import edge_rows, vertex_rows
+from wedgespark.graph.packed.triples.rows import edge_rows, edge_sums, vertex_rows
 from wedgespark.graph.packed.triples.schedule import Schedule
 from wedgespark.graph.packed.triples.wedges import add_supports
 from wedgespark.graph.packed.values import sums_at_endpoints
@@ -94,8 +95,17 @@ class PackedEnumeration:
         return self._table(gathered, lambda _, parts: vertex_rows(parts, sums), ["id"], counts, sums.columns)
 
     def edges(self) -> DataFrame:
-        gathered = self._arcs.union(self._of(ARCS)).shuffle(self._grid.block_routes)
-        return self._table(gathered, lambda _, parts: edge_rows(parts), ["u", "v"], ["triangles", "degrees"])
+        counts = ["triangles", "degrees"]
+        return self._table(self._by_block(), lambda _, parts: edge_rows(parts), ["u", "v"], counts)
+
+    def edge_sums(self) -> Array:
+        partial_sums = self._by_block().gather(lambda _, parts: edge_sums(parts))
+        add, reducers = partial(_add_totals, widths=(3, 3)), len(self._grid.block_routes) // TOTALS_PER_TASK
+        found = reduce([partial_sums], lambda sums: [sums], add, "key", reducers)
+        return np.column_stack([found["key"], found["sums"]])
+
+    def _by_block(self) -> Messages:
+        return self._arcs.union(self._of(ARCS)).shuffle(self._grid.block_routes)
 
     def triangles(self) -> DataFrame:
         def rows(at: int, parts: list[Any]) -> Iterator[list[Any]]:
@@ -169,9 +179,9 @@ def _count(
         yield Message(0, address(TOTALS, 0, 0), _add_totals([{"key": rows[:, :2], "sums": rows[:, 2:]}]))
 
 
-def _add_totals(parts: Sequence[Arrays]) -> Arrays:
-    """A `key` is a trial and a degree."""
-    keys, codes = number_rows(joined(parts, "key").reshape(-1, 2) - KERNEL_ROWS)
-    sums = np.zeros((len(keys), 2), np.int64)
-    np.add.at(sums, codes, joined(parts, "sums").reshape(-1, 2))
+def _add_totals(parts: Sequence[Arrays], widths: tuple[int, int] = (2, 2)) -> Arrays:
+    """`widths` are those of `key`, which by default is a trial and a degree, and of `sums`."""
+    keys, codes = number_rows(joined(parts, "key").reshape(-1, widths[0]) - KERNEL_ROWS)
+    sums = np.zeros((len(keys), widths[1]), np.int64)
+    np.add.at(sums, codes, joined(parts, "sums").reshape(-1, widths[1]))
     return {"key": keys + KERNEL_ROWS, "sums": sums}
