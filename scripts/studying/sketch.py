@@ -19,7 +19,7 @@ from wedgespark.graph.packed.on_driver import DriverTransport
 from wedgespark.graph.packed.stored import Stored
 from wedgespark.reading import EdgeTable, Feed
 from wedgespark.reading.feeds import Source
-from wedgespark.sketching.coloring import BY_COLOR, BY_PAIR, Coloring, salt_for
+from wedgespark.sketching.coloring import Coloring, salt_for
 from wedgespark.sketching.estimates import Estimates, Sample
 from wedgespark.sketching.hubs import hub_count
 from wedgespark.spark.workspace import Workspace
@@ -67,14 +67,9 @@ def truth_of(edges: Array) -> Estimates:
 
 
 def sums_of(edges: Array, coloring: Coloring) -> Array:
-    """`Coloring.tagged` in NumPy, and then the engine. A test holds it to the command."""
-    ends = edges[edges[:, 0] != edges[:, 1]]
-    hashes = xxhash64(coloring.salt, ends.ravel()).reshape(-1, 2)
-    pair, is_hub, mask = hashes[:, 0] ^ hashes[:, 1], np.isin(ends, coloring.hubs), coloring.colors - 1
-    both, ids = is_hub.all(axis=1), ends << 2 | is_hub
-    by_pair = both | (is_hub.any(axis=1) & (xxhash64(pair) & mask == 0))
-    tagged = np.concatenate([ids[(pair & mask == 0) & ~both] | BY_COLOR, ids[by_pair] | BY_PAIR])
-    rows = pa.table({"src": tagged[:, 0], "dst": tagged[:, 1]})
+    """What the command counts, without Spark."""
+    whole, sampling = pa.record_batch([*map(pa.array, edges.T)], ["src", "dst"]), coloring.in_tasks()
+    rows = pa.Table.from_batches(sampling.tagged([whole.take(sampling.keeps(whole))]))
     feed = Feed(NotImplemented, lambda _: Source(NotImplemented, iter, rows))
     with Workspace(NotImplemented) as workspace:
         stored = Stored(workspace, DriverTransport(), EdgeTable([feed], len(rows), False), GraphSpec())
@@ -89,7 +84,7 @@ def trials(case: Case, colors: int, seeds: Sequence[int]) -> Iterator[dict[float
         if case.scans_again and Sample(sums, colors, DELTAS[1]).misses_hubs():
             hashes = xxhash64(coloring.salt, case.edges.ravel()).reshape(-1, 2) & (colors - 1)
             hubs = _most_frequent(case.edges[hashes[:, 0] == hashes[:, 1]], len(case.hubs))
-            sums = sums_of(case.edges, Coloring(salt_for(seed, 1), colors, hubs))
+            sums = sums_of(case.edges, Coloring(salt_for(seed, 2), colors, hubs))
         yield {delta: Sample(sums, colors, delta).estimates() for delta in DELTAS}
 
 

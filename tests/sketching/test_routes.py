@@ -5,7 +5,6 @@ import zipfile
 from collections import Counter
 
 import networkx as nx
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
@@ -56,7 +55,7 @@ def test_the_hashes_are_those_that_stored_sketches_depend_on(spark):
         )
         assert sorted(row.at for row in coloring.kept(frame).collect()) == expected
         batch = pa.record_batch([*map(pa.array, zip(*rows, strict=True))], ["src", "dst"])
-        assert np.flatnonzero(coloring.may_keep()(batch)).tolist() == expected
+        assert coloring.in_tasks().keeps(batch).tolist() == expected
 
 
 @pytest.fixture(scope="module")

@@ -97,22 +97,30 @@ def run_sketch(query: Query, chosen: SketchOptions) -> SketchResult:
 def _afresh(query: Query, chosen: SketchOptions) -> tuple[_Sketch, Count]:
     """Scans a second time if the first sample is too thin, and shows how to do better."""
     scan = _open(query, chosen, State())
-    rows, sample = scan.rough_size(may_count=True), None
+    rows, sample, in_tasks = scan.rough_size(may_count=True), None, chosen.engine != "sql"
+    colors, is_blind = chosen.colors or colors_for(rows), False
     while sample is None:
         with query.workspace.step("Looking for the hubs"), blame_condition(chosen.where):
-            found_hubs = hubs.from_pilot(scan, rows, in_tasks=chosen.engine != "sql")
-        coloring = Coloring(salt_for(chosen.seed, 0), chosen.colors or colors_for(rows), found_hubs)
+            found_hubs, is_blind = hubs.from_pilot(scan, rows, in_tasks=in_tasks)
+        if is_blind := is_blind and colors > 1:
+            # The first scan then serves only to find them.
+            thin = Coloring(salt_for(chosen.seed, 1), 2 * colors, ())
+            if (sample := _scan(query, chosen, scan, thin)) is None:
+                continue
+            with query.workspace.step("Looking for the hubs in the sample"):
+                found_hubs = hubs.from_sample(sample, thin, rows, in_tasks=in_tasks)
+        coloring = Coloring(salt_for(chosen.seed, 0), colors, found_hubs)
         sample = _scan(query, chosen, scan, coloring)
     sketch = _sized(query, _from(scan, sample, coloring), is_fixed=chosen.colors is not None)
     found = _count(query, chosen, sketch)
     # A condition may have dropped most of the rows that the colors were chosen for.
     colors = chosen.colors or colors_for(sketch.rows)
     is_wide = "triangles" in found.estimates.wider_than(chosen.relative_error)
-    if not (is_wide and (found.misses_hubs or colors < sketch.coloring.colors)):
+    if not (is_wide and ((found.misses_hubs and not is_blind) or colors < sketch.coloring.colors)):
         return sketch, found
     with query.workspace.step("Looking for the hubs in the sample"):
-        better = hubs.from_sample(sketch.sample, sketch.coloring, sketch.rows)
-    coloring = Coloring(salt_for(chosen.seed, 1), colors, better)
+        better = hubs.from_sample(sketch.sample, sketch.coloring, sketch.rows, in_tasks=in_tasks)
+    coloring = Coloring(salt_for(chosen.seed, 2), colors, better)
     if (sample := _scan(query, chosen, scan, coloring)) is None:
         raise InputError("The input gave other rows when it was read again. Run again while it holds still.")
     sketch = _sized(query, _from(scan, sample, coloring), is_fixed=True)
@@ -176,7 +184,7 @@ def _scan(query: Query, chosen: SketchOptions, scan: OneScan, coloring: Coloring
     if not scan.parts:
         names = "src", "dst", *chosen.keep_column, FILE
         return query.workspace.spark.range(0).select(*(F.col("id").alias(name) for name in names))
-    sample = scan.sample(coloring.marked, coloring.may_keep() if coloring.colors > 1 else None)
+    sample = scan.sample(coloring.marked, coloring.in_tasks().keeps if coloring.colors > 1 else None)
     query.workspace.warnings |= query.cache.workspace.warnings
     query.apply_strict()
     return sample

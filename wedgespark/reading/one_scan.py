@@ -109,11 +109,11 @@ class OneScan:
         return fetched, others
 
     def sample(
-        self, mark: Callable[[DataFrame], DataFrame], may_keep: Callable[[pa.RecordBatch], Array] | None
+        self, mark: Callable[[DataFrame], DataFrame], keeps: Callable[[pa.RecordBatch], Array] | None
     ) -> DataFrame | None:
         """`src`, `dst`, the columns to keep and the file, of the rows to which `mark` adds a true `_kept`.
 
-        `may_keep` takes those rows and a few more, in Python tasks. `None` if some row has changed the
+        `keeps` picks the same rows in Python tasks. `None` if some row has changed the
         type of the ids, on which the marks depend.
         """
 
@@ -125,8 +125,8 @@ class OneScan:
         samples: dict[Part, list[DataFrame]] = {}
         for part in self.parts:
             in_tasks = (
-                BatchSieve(may_keep, not self.ids.are_longs)
-                if may_keep and self._in_tasks and self._is_cast(part)
+                BatchSieve(keeps, not self.ids.are_longs)
+                if keeps and self._in_tasks and self._is_cast(part)
                 else None
             )
             sieve = Sieve(self._columns(part), with_odd_rows, in_tasks, int(self.ids.kinds[0]))

@@ -20,7 +20,7 @@ class Sieve:
     """Adds `_kept` to such rows."""
 
     in_tasks: BatchSieve | None
-    """Its first step in Python tasks, where the ids take no more than a cast."""
+    """The same in Python tasks, where the ids take no more than a cast."""
 
     kinds: int
     """Those that the ids are taken to have."""
@@ -39,7 +39,7 @@ class Sieve:
         ids = {name: F.col(name).cast("string") for name in ("src", "dst")}
         rows = rows.withColumns(ids) if self.in_tasks and self.in_tasks.as_strings else rows
         unused = {name: F.lit(None) for name in self.columns if name not in ids}
-        return self.mark(rows.withColumns(unused) if unused else rows).where(F.col("_kept")).drop("_kept")
+        return rows.withColumns(unused) if unused else rows
 
 
 def file_number(path: Column) -> Column:

@@ -18,16 +18,13 @@ from wedgespark.arrays.hashing import xxhash64
 from wedgespark.graph.keys import key, long_hash
 from wedgespark.limits import MAX_DRIVER_ROWS
 from wedgespark.reading.endpoints.preview import quoted
-from wedgespark.sketching.in_tasks import MayKeep
+from wedgespark.sketching.in_tasks import BY_COLOR, BY_PAIR, Sampling
 
 EXACT_ROWS = MAX_DRIVER_ROWS
 """A graph that the driver can hold is counted exactly."""
 
 ROWS_PER_SQUARED_COLOR = 1 << 18
 """Gives the triangles of the benchmark's graphs to within about 2%."""
-
-BY_COLOR, BY_PAIR = 0, 2
-"""The tags of the two graphs that a sample is counted as. A hub's tag is one more."""
 
 
 def salt_for(seed: int, scan: int) -> int:
@@ -48,8 +45,8 @@ class Coloring:
     hubs: tuple[int, ...]
     """Their keys."""
 
-    def may_keep(self) -> MayKeep:
-        return MayKeep(self.salt, self.colors, np.array(self.hubs, np.int64))
+    def in_tasks(self) -> Sampling:
+        return Sampling(self.salt, self.colors, np.array(self.hubs, np.int64))
 
     def marked(self, rows: DataFrame) -> DataFrame:
         """Adds `_kept`. One color keeps every row, and more drop those that are no edge."""
@@ -106,6 +103,10 @@ class Coloring:
         own, hub = _key(joined, name), F.col(f"_{name}_hub").cast("long")
         fitting = F.when(own.between(-(2**61), 2**61 - 1), own).otherwise(F.xxhash64(own))
         return F.coalesce(F.shiftleft(hub, 2) + 1, F.shiftleft(fitting, 2))
+
+
+def keyed(rows: DataFrame) -> DataFrame:
+    return rows.select(*(_key(rows, name).alias(name) for name in ("src", "dst")))
 
 
 def _key(rows: DataFrame, name: str) -> Column:

@@ -13,7 +13,8 @@ from wedgespark.graph.build import build_graph
 from wedgespark.graph.interface import DRIVER, MOST_DRIVER_WEDGES, Graph, GraphSpec, Wanted
 from wedgespark.reading import EdgeTable, Feed
 from wedgespark.reading.edges import USUAL_ID_BYTES
-from wedgespark.sketching.coloring import Coloring
+from wedgespark.reading.feeds import followed_by
+from wedgespark.sketching.coloring import Coloring, keyed
 from wedgespark.sketching.estimates import Estimates, Sample
 from wedgespark.spark.workspace import Workspace
 
@@ -30,9 +31,14 @@ def count(
 ) -> Count:
     """The sample has about so many `rows`. With one color it is the graph, and the count is exact."""
     is_exact = coloring.colors == 1
-    edges = sample.select("src", "dst") if is_exact else coloring.tagged(sample)
-    has_strings = isinstance(edges.schema["src"].dataType, StringType)
-    table = EdgeTable([Feed(lambda: edges)], rows, has_strings, USUAL_ID_BYTES // 2 * has_strings)
+    has_strings = is_exact and isinstance(sample.schema["src"].dataType, StringType)
+    in_tasks = followed_by(Feed(lambda: keyed(sample)).for_tasks, coloring.in_tasks().tagged)
+    feed = (
+        Feed(lambda: sample.select("src", "dst"))
+        if is_exact
+        else Feed(lambda: coloring.tagged(sample), in_tasks)
+    )
+    table = EdgeTable([feed], rows, has_strings, USUAL_ID_BYTES // 2 * has_strings)
     graph = build_graph(workspace, table, GraphSpec(), engine)
     if graph.transport == DRIVER and graph.histogram.most_low_hinge_wedges() > MOST_DRIVER_WEDGES:
         graph = build_graph(workspace, table, GraphSpec(), "packed")

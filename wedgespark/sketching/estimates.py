@@ -10,7 +10,7 @@ from scipy.special import chdtri, ndtri
 
 from wedgespark.arrays import Array
 from wedgespark.results import Measure
-from wedgespark.sketching.coloring import BY_COLOR, BY_PAIR
+from wedgespark.sketching.in_tasks import BY_COLOR, BY_PAIR
 
 
 class Estimates(NamedTuple):

@@ -24,7 +24,9 @@ def file_number(path: str) -> int:
 
 
 class BatchSieve(NamedTuple):
-    may_keep: Callable[[pa.RecordBatch], Array]
+    keeps: Callable[[pa.RecordBatch], Array]
+    """Gives the positions of the rows to keep."""
+
     as_strings: bool
 
     @property
@@ -34,7 +36,7 @@ class BatchSieve(NamedTuple):
 
     def of(self, stored: pa.RecordBatch, file: int) -> pa.RecordBatch:
         rows = next(convert([stored], as_strings=self.as_strings, per_second=None))
-        kept = rows.take(np.flatnonzero(self.may_keep(rows)))
+        kept = rows.take(self.keeps(rows))
         return pa.record_batch([*kept.columns, np.full(len(kept), file)], [*kept.schema.names, FILE])
 
     def of_parquet(self, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
