@@ -21,7 +21,6 @@ from wedgespark import InputError
 from wedgespark.cli.arguments import READERS
 from wedgespark.cli.main import main
 from wedgespark.comparing.measures import of_whole_graph
-from wedgespark.results.document import values
 from wedgespark.storage.store import store
 
 ROOT = Path(__file__).parents[2]
@@ -145,9 +144,8 @@ def test_a_measure_that_last_night_lacked_is_undecided(spark, directed, tmp_path
 @pytest.mark.parametrize("command", READERS, ids=lambda each: each.function)
 def test_a_command_knows_its_measures_before_it_runs(spark, command):
     result = getattr(wedgespark, command.function)(FIVE, spark=spark)
-    assert sorted([*command.options.of({}).measures(), *values(result.graph)]) == sorted(
-        of_whole_graph(result)
-    )
+    options = command.options.of({})
+    assert sorted([*options.measures(), *options.counts()]) == sorted(of_whole_graph(result))
 
 
 @pytest.mark.usefixtures("spark")

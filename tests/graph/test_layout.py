@@ -138,8 +138,8 @@ def test_only_large_arrays_go_to_a_file(tmp_path):
     assert (in_file(small, folder) is small, in_file(large, None) is large) == (True, True)
     bodies = binary_column([encode(in_file(large, folder)) for _ in range(2)])
     assert decode(bodies[0])["id"].tolist() == large["id"].tolist()
-    names = {decode(each, opens_files=False)["file"][0].as_py() for each in bodies}
-    assert names == set(map(str, (tmp_path / "new").iterdir()))
+    assert len(list((tmp_path / "new").iterdir())) == 2
+    assert bodies.nbytes < 2_000
 
 
 @pytest.mark.parametrize(("limit", "size", "id"), [("BLOCK_ROWS", 8, 1), ("TEXT_BYTES", 1_500, "x" * 100)])

@@ -287,11 +287,9 @@ def test_with_a_folder_only_the_names_of_files_are_kept(tmp_path, monkeypatch):
     """Each task decodes its messages, as under Spark."""
     in_memory, keep, kept = DriverMessages.map, DriverMessages.keep, []
 
-    def decoding(self, task, *, opens_files=True):
+    def decoding(self, task):
         def decoded(each):
-            return each._replace(
-                arrays=decode(binary_column([encode(each.arrays)])[0], opens_files=opens_files)
-            )
+            return each._replace(arrays=decode(binary_column([encode(each.arrays)])[0]))
 
         return in_memory(self, lambda messages: task(map(decoded, messages)))
 

@@ -5,6 +5,7 @@ import zipfile
 from collections import Counter
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
@@ -234,6 +235,19 @@ def test_missed_hubs_get_a_second_scan_and_with_a_base_a_warning(spark, tmp_path
     wedgespark.sketch(rows[:3_000], spark=spark, colors=4, output=tmp_path)
     with pytest.warns(wedgespark.AccuracyWarning, match="new hubs, so make a fresh sketch"):
         assert wedgespark.sketch(rows[3_000:], spark=spark, base=tmp_path).triangles.high > 50_000
+
+
+@pytest.mark.parametrize(("order", "scans"), [("shuffled", 1), ("in runs", 2)])
+def test_a_pilot_that_sees_its_hubs_in_runs_gives_way_to_a_scan(spark, tmp_path, monkeypatch, order, scans):
+    monkeypatch.setattr("wedgespark.sketching.hubs.PIECE_ROWS", 256)
+    sizes = (4 / np.linspace(0.002, 1, 9_000) ** 0.9).astype(int)
+    stars = np.random.default_rng(0).permutation(9_000)
+    rows = pd.DataFrame({"src": np.repeat(stars, sizes[stars]), "dst": -1 - np.arange(sizes.sum())})
+    rows, steps = rows.sample(frac=1, random_state=0) if order == "shuffled" else rows, []
+    rows.to_parquet(tmp_path / "e.parquet", index=False, row_group_size=len(rows) // 60)
+    found = wedgespark.sketch(tmp_path / "e.parquet", spark=spark, colors=2, progress=steps.append)
+    assert [sum(step.startswith(each) for step in steps) for each in ("Scanning", "Counting")] == [scans, 1]
+    assert found.wedge_count.low < sizes @ (sizes - 1) / 2 < found.wedge_count.high
 
 
 def test_the_colors_follow_the_rows_that_a_condition_leaves(spark, monkeypatch):

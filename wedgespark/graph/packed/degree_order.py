@@ -47,7 +47,10 @@ def with_degrees(parts: Sequence[Arrays]) -> Iterator[RankedBlock]:
         for side in ("left", "right"):
             degree, names, owners = np.zeros(len(block[side]), np.int64), [], []
             for shard in (part for part in parts if "degree" in part):
-                found, places = find(shard["id"], block[side])
+                if len(block[side]) < len(shard["id"]):
+                    found, places = find(shard["id"], block[side])
+                else:
+                    places, found = find(block[side], shard["id"])
                 degree[found] = shard["degree"][places]
                 if "name" in shard:
                     names.append(shard["name"].take(places))

@@ -54,12 +54,12 @@ def _write(batch: pa.RecordBatch, sink: pa.NativeFile) -> None:
         writer.write_batch(batch)
 
 
-def decode(body: pa.Scalar, *, opens_files: bool = True) -> Any:
+def decode(body: pa.Scalar) -> Any:
     """The arrays in a binary value; none in a null."""
     if not body.is_valid:
         return {}
     batch = pa.ipc.open_stream(body.as_buffer()).read_next_batch()
-    if batch.schema.names == ["file"] and opens_files:
+    if batch.schema.names == ["file"]:
         batch = pa.ipc.open_stream(pa.memory_map(batch["file"].values[0].as_py())).read_next_batch()
     return {
         name: column.values.to_numpy().reshape(-1, *map(int, width))
@@ -109,11 +109,11 @@ def _batch(rows: list[tuple[int, int, pa.Buffer]]) -> pa.RecordBatch:
     return pa.RecordBatch.from_arrays(columns, ["route", "address", "body"])
 
 
-def unwrap(batches: Iterable[pa.RecordBatch], *, opens_files: bool = True) -> Iterator[Message]:
+def unwrap(batches: Iterable[pa.RecordBatch]) -> Iterator[Message]:
     """Each row's message, with the questions that a join has put in further columns."""
     for batch in batches:
         for route, address, body, *questions in zip(*batch.columns, strict=True):
-            arrays = decode(body, opens_files=opens_files)
+            arrays = decode(body)
             yield Message(route.as_py(), address.as_py(), arrays, tuple(map(decode, questions)))
 
 

@@ -62,7 +62,7 @@ class DriverMessages(Messages):
 
     partitions: Callable[[], Iterable[Iterable[Message]]]
 
-    def map(self, task: Task, *, opens_files: bool = True) -> Messages:
+    def map(self, task: Task) -> Messages:
         def run(messages: Iterable[Message]) -> Iterator[Message]:
             yield from task(messages)
             # What Arrow keeps for later is of no use to NumPy.

@@ -61,9 +61,9 @@ class SparkMessages(Messages):
     before: Task = iter
     """What the next task does first."""
 
-    def map(self, task: Task, *, opens_files: bool = True) -> Messages:
+    def map(self, task: Task) -> Messages:
         before = self.before
-        return _produce(self.frame, lambda rows: task(before(unwrap(rows, opens_files=opens_files))))
+        return _produce(self.frame, lambda rows: task(before(unwrap(rows))))
 
     def ask(self, questions: Mapping[int, Arrays], *keys: Key) -> Messages:
         if (

@@ -32,8 +32,8 @@ class Messages(ABC):
     """Messages in partitions. Only `collect` and `keep` need to compute them."""
 
     @abstractmethod
-    def map(self, task: Task, *, opens_files: bool = True) -> Messages:
-        """Calls `task` with each partition. One that only passes messages on need not open their files."""
+    def map(self, task: Task) -> Messages:
+        """Calls `task` with each partition."""
 
     @abstractmethod
     def ask(self, questions: Mapping[int, Arrays], *keys: Key) -> Messages:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 import pyarrow as pa
@@ -102,6 +102,25 @@ def arc_block(block: RankedBlock, origin: Sequence[int], values: Sequence[Value]
     if "left_name" in block:
         arcs["name"] = pa.concat_arrays([block["left_name"], block["right_name"]]).take(firsts[by_degree])
     return arcs
+
+
+def without_leaves(block: ArcBlock) -> ArcBlock:
+    """Arcs from vertices of degree 1 come first, and are in no triangle. On a sparse graph they are most."""
+    start = block["start"]
+    skipped = int(start[np.searchsorted(block["degree"], block["degree"].dtype.type(2))])
+    if 8 * skipped <= len(block["head"]):
+        return block
+    head, start = block["head"][skipped:], np.maximum(start, skipped) - np.uint32(skipped)
+    is_used = start[1:] > start[:-1]
+    is_used[head] = True
+    used, number = np.flatnonzero(is_used), np.cumsum(is_used, dtype=np.uint32) - np.uint32(1)
+    in_id_order = np.flatnonzero(is_used.take(block["place"]))
+    rest: Any = {"values": block["values"][skipped:]} if "values" in block else {}
+    rest |= {"name": block["name"].take(used)} if "name" in block else {}
+    rest |= {"id": block["id"].take(in_id_order), "place": number.take(block["place"].take(in_id_order))}
+    rest |= {"degree": block["degree"].take(used), "start": np.append(start.take(used), start[-1])}
+    core: ArcBlock = rest | {"head": number.take(head), "origin": block["origin"]}
+    return core
 
 
 def _merged(left: Array, right: Array) -> tuple[Array, Array, Array]:

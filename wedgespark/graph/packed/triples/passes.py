@@ -21,7 +21,7 @@ from wedgespark.graph.packed.reducing import reduce
 from wedgespark.graph.packed.shards import send_to_shards
 from wedgespark.graph.packed.stored import Stored, of_whole_graph
 from wedgespark.graph.packed.transport import Messages
-from wedgespark.graph.packed.triples.arcs import arc_block
+from wedgespark.graph.packed.triples.arcs import arc_block, without_leaves
 from wedgespark.graph.packed.triples.compiled import fastest_kernel
 from wedgespark.graph.packed.triples.counting import (
     Triple,
@@ -69,15 +69,26 @@ class PackedEnumeration:
                         arcs = arc_block(
                             thinned(block, *kept), (*fields(at)[1:], trial), sums.products + sums.sides
                         )
-                        if len(arcs["head"]):
-                            yield Message(route, at, in_file(arcs, folder))
+                        yield Message(route, at, arcs)
+
+        def copy(blocks: Iterable[Message]) -> Iterator[Message]:
+            for route, at, block, *_ in blocks:
+                if len((core := without_leaves(block))["head"]):
+                    yield from _to_triples(Message(route, at, in_file(core, folder)), schedule, task_routes)
 
         task_routes = routes(schedule.tasks)
-        if wanted.edges or wanted.triangles:
-            self._arcs = blocks_and_degrees.map(order).keep(workspace)
-            copies = self._arcs.map(lambda arcs: _to_triples(arcs, schedule, task_routes), opens_files=False)
+        if wanted.edges:
+            filed = blocks_and_degrees.map(
+                lambda parts: (
+                    each._replace(arrays=in_file(each.arrays, folder))
+                    for each in order(parts)
+                    if len(each.arrays["head"])
+                )
+            )
+            self._arcs = filed.keep(workspace)
+            copies = self._arcs.map(copy)
         else:
-            copies = blocks_and_degrees.map(lambda parts: _to_triples(order(parts), schedule, task_routes))
+            copies = blocks_and_degrees.map(lambda parts: copy(order(parts)))
         self._triples = copies.shuffle(task_routes)
 
         counts = self._triples.map(lambda parts: _count(parts, wanted, grid, folder, schedule.compiles))
@@ -139,11 +150,10 @@ class PackedEnumeration:
         return table.withColumns({name: table[name].cast("string") for name in ids}) if is_text else table
 
 
-def _to_triples(blocks: Iterable[Message], schedule: Schedule, task_routes: Array) -> Iterator[Message]:
-    for block in blocks:
-        for task, triple, part, parts in schedule.tasks_of(*fields(block.address)[1:]):
-            for arrays in (block.arrays, {"part": np.array([part, parts])}):
-                yield Message(int(task_routes[task]), address(*triple), arrays)
+def _to_triples(block: Message, schedule: Schedule, task_routes: Array) -> Iterator[Message]:
+    for task, triple, part, parts in schedule.tasks_of(*fields(block.address)[1:]):
+        for arrays in (block.arrays, {"part": np.array([part, parts])}):
+            yield Message(int(task_routes[task]), address(*triple), arrays)
 
 
 def _trials(at: int, parts: Sequence[Any]) -> Iterator[tuple[int, Triple]]:

@@ -71,8 +71,8 @@ def edge_sums(parts: Sequence[Any]) -> Iterator[Arrays]:
 
 
 def _supports(block: Any, parts: Sequence[Any]) -> Array:
-    """The triangles on each of the block's arcs."""
+    """The triangles on each of the block's arcs. Counts may leave out the first, which lead from leaves."""
     triangles = np.zeros(len(block["head"]), np.int64)
     for counts in (part for part in parts if "support" in part):
-        triangles += counts["support"]
+        triangles[len(triangles) - len(counts["support"]) :] += counts["support"]
     return triangles
