@@ -102,6 +102,14 @@ CASES: dict[str, list[Figure]] = {
         ratio("night:kronecker", "estimate:kronecker", at_most=1 / 6),
     ],
     "three-ways": [ratio(f"{each}:kronecker250", "sketch:kronecker250") for each in ("estimate", "exact")],
+    "tiny-files": [ratio(f"{each}:tinyfiles", "exact:tinyfiles", at_most=2) for each in ("weight", "where")],
+    "partitions": [ratio("where-day:days22", "estimate:days22", at_most=1.1)],
+    "routes": [
+        *(ratio(f"no-opened:{each}", f"estimate:{each}", at_least=1.1) for each in ("rmat22", "text22")),
+        ratio("no-fetched:rmat22", "cluster:rmat22", at_least=1.1),
+        ratio("no-lines:text22", "cluster:text22", at_least=1.1),
+        ratio("no-chunks:rmat22", "cluster-filter:rmat22", at_least=1.1),
+    ],
     "base": [over_base(f"estimate:{dataset}", 1) for dataset in ("rmat22", "text22")],
     "cluster": [
         ratio("cluster:rmat22", "cluster-floor:rmat22"),

@@ -126,6 +126,13 @@ PROGRAMS: dict[str, Program] = {
     "sketch-frame": spark_script("on_frame.py"),
     "cluster-sketch": submitted(ROOT / "jobs/wedgespark_job.py", "sketch", "--json"),
     "night": night,
+    "where": wedgespark("exact", "--where", "amount >= 0"),
+    "where-day": wedgespark("estimate", "--where", "day >= 0"),
+    "weight": wedgespark("exact", "--weight", "amount"),
+    "no-opened": spark_script("without_route.py", "opened"),
+    **{
+        f"no-{route}": submitted(HERE / "without_route.py", route) for route in ("fetched", "lines", "chunks")
+    },
     "sql": wedgespark("estimate", "--engine", "sql"),
     "assume-simple": wedgespark("estimate", "--assume-simple"),
     "exact": wedgespark("exact"),

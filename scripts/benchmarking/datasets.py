@@ -101,6 +101,16 @@ def small_files(build: Build) -> None:
     build.write(build.rmat(22), maxRecordsPerFile=2**14)
 
 
+def tiny_files(build: Build) -> None:
+    rows = build.rmat(17).limit(10**6).withColumn("amount", F.pmod(F.xxhash64("src", "dst"), F.lit(999)) / 8)
+    build.write(rows.coalesce(1), maxRecordsPerFile=200)
+
+
+def by_day(build: Build) -> None:
+    rows = build.rmat(22).withColumn("day", F.spark_partition_id())
+    rows.write.partitionBy("day").parquet(str(build.folder / "edges"))
+
+
 def sorted_ids(build: Build) -> None:
     build.write(build.rmat(22).repartitionByRange(build.files(22), "src").sortWithinPartitions("src", "dst"))
 
@@ -212,6 +222,8 @@ DATASETS = {
     "strings22": Dataset("rmat22", string_ids),
     "onefile22": Dataset("rmat22", one_file),
     "smallfiles22": Dataset("rmat22", small_files),
+    "tinyfiles": Dataset("tinyfiles", tiny_files),
+    "days22": Dataset("rmat22", by_day),
     "sorted22": Dataset("rmat22", sorted_ids),
     # Not quite rmat22's graph: a vertex that had only a self-loop is gone.
     "simple22": Dataset("simple22", deduplicated),

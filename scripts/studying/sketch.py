@@ -18,7 +18,7 @@ from wedgespark.graph.packed.engine import PackedGraph
 from wedgespark.graph.packed.on_driver import DriverTransport
 from wedgespark.graph.packed.stored import Stored
 from wedgespark.reading import EdgeTable, Feed
-from wedgespark.reading.feeds import Source
+from wedgespark.reading.delivery.feeds import Source
 from wedgespark.sketching.coloring import Coloring, salt_for
 from wedgespark.sketching.estimates import Estimates, Sample
 from wedgespark.sketching.hubs import hub_count

@@ -145,7 +145,7 @@ def test_few_jobs_and_no_python_worker(spark, source, monkeypatch, way, most, na
 def test_a_dataframe_is_evaluated_once_and_its_tables_owe_it_nothing(spark, source, monkeypatch, way):
     if way.startswith("cached"):
         monkeypatch.setattr("wedgespark.graph.packed.on_driver.runs_here", lambda _: False)
-        monkeypatch.setattr("wedgespark.reading.feeds.SMALL_RELATION_BYTES", 2_000)
+        monkeypatch.setattr("wedgespark.reading.delivery.feeds.SMALL_RELATION_BYTES", 2_000)
     now = F.unix_micros(F.current_timestamp())
     edges = source(way, nx.complete_graph(30).edges).where(F.xxhash64("src", "dst", now) > 0)
     result = wedgespark.exact(edges, **truth.ALL_TABLES)
@@ -155,7 +155,7 @@ def test_a_dataframe_is_evaluated_once_and_its_tables_owe_it_nothing(spark, sour
 
 
 def test_a_cached_copy_that_changes_on_its_way_to_the_driver_is_refused(source, monkeypatch):
-    monkeypatch.setattr("wedgespark.reading.copies.to_table", lambda rows: to_table(rows).slice(1))
+    monkeypatch.setattr("wedgespark.reading.delivery.copies.to_table", lambda rows: to_table(rows).slice(1))
     with pytest.raises(InputError, match=CHANGED):
         wedgespark.exact(source("cached dataframe", GRAPH.edges))
 

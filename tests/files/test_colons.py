@@ -86,7 +86,7 @@ def test_a_result_is_stored_and_loaded(spark, tmp_path):
 
 
 def test_where_tasks_see_no_link_a_rename_is_advised(spark, tmp_path, monkeypatch):
-    monkeypatch.setattr("wedgespark.reading.staging.runs_here", lambda _: False)
+    monkeypatch.setattr("wedgespark.reading.files.staging.runs_here", lambda _: False)
     lay(tmp_path, "a:b/[1].csv")
     with pytest.raises(InputError, match=r"/a:b, because of the colon\. Rename"):
         rows_of(spark, tmp_path / "a:b")

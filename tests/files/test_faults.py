@@ -11,7 +11,7 @@ import wedgespark
 from wedgespark import InputError, SetupError
 from wedgespark.files.hadoop import HadoopLocation
 from wedgespark.files.locating import locate
-from wedgespark.reading.damage import UnreadableError, diagnose, unreadable
+from wedgespark.reading.files.damage import UnreadableError, diagnose, unreadable
 from wedgespark.spark.failures import remedy_for
 
 TRANSIENT = [

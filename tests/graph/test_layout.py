@@ -31,7 +31,7 @@ from wedgespark.graph.packed.messages import (
 from wedgespark.graph.packed.triples.schedule import Schedule, likely_wedges
 from wedgespark.graph.packed.windows import add_counts
 from wedgespark.limits import MAX_WINDOWS
-from wedgespark.reading import feeds
+from wedgespark.reading.delivery import feeds
 
 MILLION = 10**6
 

@@ -40,8 +40,8 @@ from wedgespark.graph.packed.on_driver import DriverMessages, DriverTransport
 from wedgespark.graph.packed.stored import Stored
 from wedgespark.graph.packed.strings import KeyCollisionError
 from wedgespark.reading import EdgeTable, Feed
-from wedgespark.reading.direct.converting import convert
-from wedgespark.reading.feeds import Source
+from wedgespark.reading.delivery.feeds import Source
+from wedgespark.reading.tasks.converting import convert
 from wedgespark.sampling.population import Population
 from wedgespark.sampling.sampler import Sampler
 from wedgespark.sampling.shapes import Path, Star, Wedge

@@ -11,16 +11,16 @@ from wedgespark.errors import InputError
 from wedgespark.files.locating import locate
 from wedgespark.options.inputs import InputOptions, ReadOptions
 from wedgespark.reading import InputSnapshot, blame_input, read
-from wedgespark.reading.columns import EdgeColumns
-from wedgespark.reading.endpoints.preview import Preview
+from wedgespark.reading.columns.preview import Preview
+from wedgespark.reading.columns.roles import EdgeColumns
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.files.listing import File
+from wedgespark.reading.files.staging import Staging
 from wedgespark.reading.formats import foreign
-from wedgespark.reading.head import Head
-from wedgespark.reading.inputs import open_input
-from wedgespark.reading.listing import File
-from wedgespark.reading.request import Request
-from wedgespark.reading.staging import Staging
-from wedgespark.reading.text.layout import find_layout
-from wedgespark.reading.text.text_part import first_lines
+from wedgespark.reading.formats.text.layout import find_layout
+from wedgespark.reading.formats.text.text_part import first_lines
+from wedgespark.reading.inputs.opening import open_input
+from wedgespark.reading.parts.request import Request
 from wedgespark.spark.versions import to_table
 from wedgespark.spark.workspace import Workspace
 

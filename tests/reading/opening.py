@@ -5,10 +5,10 @@ from types import SimpleNamespace
 
 from wedgespark.options.inputs import ReadOptions
 from wedgespark.reading import InputSnapshot
-from wedgespark.reading.columns import EdgeColumns
-from wedgespark.reading.inputs import open_input
-from wedgespark.reading.request import Request
-from wedgespark.reading.staging import Staging
+from wedgespark.reading.columns.roles import EdgeColumns
+from wedgespark.reading.files.staging import Staging
+from wedgespark.reading.inputs.opening import open_input
+from wedgespark.reading.parts.request import Request
 from wedgespark.spark.workspace import Workspace
 
 

@@ -1,8 +1,8 @@
 import pytest
 
 from wedgespark.errors import InputError
-from wedgespark.reading.columns import EdgeColumns, VertexColumns
-from wedgespark.reading.endpoints.preview import Preview
+from wedgespark.reading.columns.preview import Preview
+from wedgespark.reading.columns.roles import EdgeColumns, VertexColumns
 
 
 @pytest.mark.parametrize(

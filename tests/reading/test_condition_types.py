@@ -10,8 +10,8 @@ from deltalake import write_deltalake
 
 import wedgespark
 from wedgespark.files.locating import locate
-from wedgespark.reading.listing import File
-from wedgespark.reading.partitions import key_types
+from wedgespark.reading.delivery.partitions import key_types
+from wedgespark.reading.files.listing import File
 
 START = datetime(2024, 1, 9)
 VALUES = {

@@ -13,7 +13,7 @@ from wedgespark.errors import InputError
 from wedgespark.limits import MAX_LINE_BYTES
 from wedgespark.options.inputs import ReadOptions
 from wedgespark.reading import blame_input, read
-from wedgespark.reading.damage import diagnose
+from wedgespark.reading.files.damage import diagnose
 from wedgespark.spark.workspace import Workspace
 
 MANY = "".join(f"{n} {random.Random(n).getrandbits(20)}\n" for n in range(20_000))

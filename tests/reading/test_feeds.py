@@ -17,7 +17,7 @@ from tests import truth
 from wedgespark.files.hadoop import HadoopLocation
 from wedgespark.options.inputs import InputOptions
 from wedgespark.reading import read
-from wedgespark.reading.direct.packing import pack_with_checksums, unpack_as
+from wedgespark.reading.tasks.packing import pack_with_checksums, unpack_as
 
 EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 TIMES = [-86_400_000_001, 1_700_000_000_123_456, None]
@@ -91,7 +91,7 @@ def test_the_other_columns_of_a_wide_table_are_not_fetched(spark, tmp_path, remo
 def test_a_large_remote_file_is_split_among_tasks(workspace, tmp_path, remote, settings, monkeypatch):
     path = tmp_path / "large.parquet"
     pq.write_table(pa.table({"src": range(9_000), "dst": range(1, 9_001)}), path, row_group_size=1_000)
-    monkeypatch.setattr("wedgespark.reading.feeds.LARGEST_FETCHED_FILE", path.stat().st_size - 1)
+    monkeypatch.setattr("wedgespark.reading.delivery.feeds.LARGEST_FETCHED_FILE", path.stat().st_size - 1)
     monkeypatch.setattr(HadoopLocation, "read_bytes", None)
     settings(files_maxPartitionBytes=20_000)
     (feed,) = read(workspace, [remote(path)], InputOptions(), in_tasks=True).feeds

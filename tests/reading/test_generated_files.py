@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
-from wedgespark.reading.text.dialect import Dialect
+from wedgespark.reading.formats.text.dialect import Dialect
 
 NUMBERS = st.integers(-5, 2**40).map(str)
 WORDS = st.text("abé表 ,;|\"'.-#1", max_size=4).map("x{}y".format)

@@ -8,7 +8,7 @@ from pyspark.sql import functions as F
 from pyspark.sql.types import StringType
 
 from wedgespark.errors import InputError
-from wedgespark.reading.ids import IdColumn, Kind
+from wedgespark.reading.values.ids import IdColumn, Kind
 
 KINDS_IN_TEXT = {
     Kind.INTEGER: ["0", "12", "-3", str(2**63 - 1), str(-(2**63))],

@@ -105,7 +105,7 @@ def test_an_unusable_option_is_named(sniff, save, options):
     ],
 )
 def test_a_file_declares_its_symmetry(open_parts, save, banner, symmetric):
-    assert open_parts(save(f"{banner}\n2 2 1\n2 1 1\n")).parts[0].symmetric is symmetric
+    assert open_parts(save(f"{banner}\n2 2 1\n2 1 1\n")).parts[0].claims.symmetric is symmetric
 
 
 def test_rows_of_uneven_width_draw_a_warning(sniff, save):

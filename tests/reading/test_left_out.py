@@ -12,7 +12,7 @@ import pytest
 
 from tests.reading.opening import open_inputs
 from wedgespark.errors import InputError
-from wedgespark.reading.glance import MOST_OPENED
+from wedgespark.reading.inputs.glance import MOST_OPENED
 
 EDGES = "src,dst\n1,2\n2,3\n"
 PAIRS = "1 2\n2 3\n3 1\n1 4\n"

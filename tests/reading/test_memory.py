@@ -165,11 +165,11 @@ def test_an_open_graph_keeps_the_object_as_it_was(spark):
 
 @pytest.mark.portable
 def test_tasks_that_do_not_see_the_drivers_disk_are_sent_the_rows(spark, monkeypatch):
-    monkeypatch.setattr("wedgespark.reading.staging.runs_here", lambda _: False)
+    monkeypatch.setattr("wedgespark.reading.files.staging.runs_here", lambda _: False)
     assert [
         counts(wedgespark.estimate(NAMED, spark=spark, engine=engine)) for engine in ("auto", "packed")
     ] == [(34, 78, 45)] * 2
-    monkeypatch.setattr("wedgespark.reading.staging.MAX_CARRIED_BYTES", 9)
+    monkeypatch.setattr("wedgespark.reading.files.staging.MAX_CARRIED_BYTES", 9)
     with pytest.raises(InputError, match="scratch"):
         wedgespark.exact(NAMED, spark=spark)
 

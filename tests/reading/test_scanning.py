@@ -18,12 +18,12 @@ import wedgespark
 from tests import truth
 from wedgespark.errors import InputError
 from wedgespark.files.locating import locate
-from wedgespark.reading.direct.plain_lines import Grammar, _parse_lines, parse
-from wedgespark.reading.direct.ranges import Range, pieces
-from wedgespark.reading.direct.stamps import Stamps
-from wedgespark.reading.scanning import scan_files
-from wedgespark.reading.text.dialect import Dialect
-from wedgespark.reading.text.layout import COMMENT
+from wedgespark.reading.delivery.scanning import RangeScan
+from wedgespark.reading.formats.text.dialect import Dialect
+from wedgespark.reading.formats.text.layout import COMMENT
+from wedgespark.reading.tasks.plain_lines import Grammar, _parse_lines, parse
+from wedgespark.reading.tasks.ranges import Range, pieces
+from wedgespark.reading.tasks.stamps import Stamps
 
 ROUNDS = int(os.environ.get("WEDGESPARK_TEST_ROUNDS", "1"))
 ODD_IDS = [
@@ -49,9 +49,9 @@ ODD_LINES = ["", " ", "# a comment", "% 1 2", "// 1,2", "```", "7", "1 2 # why",
 
 @pytest.fixture(autouse=True)
 def small_pieces(monkeypatch):
-    monkeypatch.setattr("wedgespark.reading.text.table_part.SMALLEST_SCAN", 0)
-    monkeypatch.setattr("wedgespark.reading.scanning.SMALLEST_TASK_BYTES", 100)
-    monkeypatch.setattr("wedgespark.reading.direct.ranges.PIECE_BYTES", 3_001)
+    monkeypatch.setattr("wedgespark.reading.formats.text.table_part.SMALLEST_SCAN", 0)
+    monkeypatch.setattr("wedgespark.reading.delivery.scanning.SMALLEST_TASK_BYTES", 100)
+    monkeypatch.setattr("wedgespark.reading.tasks.ranges.PIECE_BYTES", 3_001)
 
 
 @given(st.text("1 \r\n", max_size=30), st.lists(st.integers(0, 30), max_size=4), st.integers(1, 9))
@@ -193,12 +193,12 @@ def test_a_cut_gzip_file_is_refused_on_the_fast_path_too(load, save):
 
 @pytest.mark.portable
 def test_no_task_gets_more_of_a_long_gzip_file_than_a_batch_can_hold(spark, workspace, save, monkeypatch):
-    monkeypatch.setattr("wedgespark.reading.direct.ranges.PIECE_BYTES", 1_000)
-    monkeypatch.setattr("wedgespark.reading.feeds.LARGEST_BATCH_BYTES", 30_000)
-    monkeypatch.setattr("wedgespark.reading.feeds.limits_batch_bytes", lambda _: False)
+    monkeypatch.setattr("wedgespark.reading.tasks.ranges.PIECE_BYTES", 1_000)
+    monkeypatch.setattr("wedgespark.reading.delivery.feeds.LARGEST_BATCH_BYTES", 30_000)
+    monkeypatch.setattr("wedgespark.reading.delivery.feeds.limits_batch_bytes", lambda _: False)
     path = save(gzip.compress(b"1 2\n" * 5_000), "edges.gz")
     source, grammar = [locate(str(path), None)], Grammar(" ", 0, 1, True, (), True)
-    scanned = scan_files(workspace, Stamps({}, 0), source, grammar, is_gzip=True)
+    scanned = RangeScan(source, Stamps({}, 0), grammar, True, None).in_tasks(workspace)
     pairs = scanned.direct(1).frame()
     sizes = pairs.groupBy(F.spark_partition_id()).agg(F.sum(F.length("body"))).collect()
     assert max(size for _, size in sizes) <= 30_000

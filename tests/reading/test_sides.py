@@ -5,7 +5,7 @@ import pytest
 
 import wedgespark
 from wedgespark.errors import InputError
-from wedgespark.reading.sides import Sides
+from wedgespark.reading.surveys.sides import Sides
 
 RATINGS = "userId,movieId,rating\n1,2,4.5\n2,3,1.5\n3,1,2.5\n"
 """Read as one set of ids, it is a triangle."""

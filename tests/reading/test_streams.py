@@ -16,10 +16,10 @@ from pyspark import cloudpickle
 
 from wedgespark.errors import InputError
 from wedgespark.files.locating import locate
-from wedgespark.reading import bzip2_blocks
-from wedgespark.reading.compression import blame_compression, opener
-from wedgespark.reading.head import HEAD_BYTES, Head
-from wedgespark.reading.listing import File
+from wedgespark.reading.files import bzip2_blocks
+from wedgespark.reading.files.compression import blame_compression, opener
+from wedgespark.reading.files.head import HEAD_BYTES, Head
+from wedgespark.reading.files.listing import File
 
 PACKERS = {
     "gzip": gzip.compress,

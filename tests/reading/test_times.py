@@ -7,8 +7,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from wedgespark.errors import InputError
-from wedgespark.reading.time_text import as_pattern
-from wedgespark.reading.time_units import choose_unit
+from wedgespark.reading.values.time_text import as_pattern
+from wedgespark.reading.values.time_units import choose_unit
 from wedgespark.spark.workspace import Workspace
 
 # New York's clocks skipped this hour.

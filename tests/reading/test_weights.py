@@ -16,8 +16,8 @@ from tests import truth
 from wedgespark import InputError
 from wedgespark.options.inputs import InputOptions
 from wedgespark.reading import read
-from wedgespark.reading.allowance import Allowance
-from wedgespark.reading.memory.kinds import as_source
+from wedgespark.reading.delivery.allowance import Allowance
+from wedgespark.reading.inputs.memory.kinds import as_source
 
 ROWS = [(1, 2, 1.5), (2, 3, -2.0), (1, 3, 30.0), (3, 4, 1e-3)]
 GRAPH = nx.Graph([(u, v, {"weight": weight, "note": "a, b"}) for u, v, weight in ROWS])

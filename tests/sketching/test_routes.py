@@ -15,7 +15,7 @@ import wedgespark
 from studying import sketch as study
 from wedgespark import InputError
 from wedgespark.files.locating import locate
-from wedgespark.reading.input_snapshot import InputSnapshot
+from wedgespark.reading.delivery.snapshot import InputSnapshot
 from wedgespark.sketching.coloring import Coloring, colors_for, salt_for
 from wedgespark.sketching.estimates import Sample
 from wedgespark.storage.sketches import read_sketch
@@ -111,7 +111,7 @@ WRITERS = {
 )
 def test_every_route_keeps_the_same_rows(spark, plain, tmp_path, remote, monkeypatch, name, rows, way):
     WRITERS[name](rows, path := tmp_path / name)
-    monkeypatch.setattr("wedgespark.reading.text.table_part.SMALLEST_SCAN", 0)
+    monkeypatch.setattr("wedgespark.reading.formats.text.table_part.SMALLEST_SCAN", 0)
     source = remote(path) if way == "remote" else spark.read.parquet(str(path)) if way == "frame" else path
     engine = {"tasks": "packed", "sql": "sql"}.get(way, "auto")
     result = wedgespark.sketch(source, spark=spark, colors=4, engine=engine, output=tmp_path / "out")

@@ -10,9 +10,9 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.types import LongType
 
+from wedgespark.commands.row_ids import with_ids
 from wedgespark.errors import InputError, WedgesparkWarning, emit
 from wedgespark.options.commands import AttachOptions
-from wedgespark.reading.row_ids import with_ids
 from wedgespark.results import ClusteringResult, Run
 
 

@@ -18,7 +18,7 @@ from wedgespark.options.commands import GraphOptions
 from wedgespark.options.inputs import InputOptions
 from wedgespark.options.parsers import seconds
 from wedgespark.reading import EdgeTable, InputSnapshot, read
-from wedgespark.reading.memory.kinds import Source
+from wedgespark.reading.inputs.memory.kinds import Source
 from wedgespark.spark.workspace import Workspace
 
 Kept = TypeVar("Kept")

@@ -19,7 +19,7 @@ from wedgespark.options.commands import ExactOptions, GraphOptions, OpenOptions
 from wedgespark.options.declaring import Options, given
 from wedgespark.options.inputs import InputOptions
 from wedgespark.reading import blame_input
-from wedgespark.reading.memory.kinds import as_source, is_graph, spark_frame_of
+from wedgespark.reading.inputs.memory.kinds import as_source, is_graph, spark_frame_of
 from wedgespark.spark.failures import retry_on_rollback, translate_spark_errors
 from wedgespark.spark.session import session_for
 from wedgespark.spark.workspace import Workspace

@@ -93,7 +93,7 @@ def open_graph(
         strict: Whether to raise `InputError` in place of an `InputWarning`.
         assume_simple: Your promise that each edge is listed once, which lets `estimate` skip a shuffle.
         engine: `packed` runs NumPy in Spark's tasks, and `auto` also keeps a small graph on the driver. `sql`
-            needs no Python on the executors.
+            needs no Python on the executors, except for text such as UTF-16 that Spark cannot read.
         scratch: A folder for intermediates, in place of Spark's cache. They are removed at the end.
         spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
         progress: A function that is called with the name of each step.

@@ -28,7 +28,7 @@ from wedgespark.options.commands import GraphOptions
 from wedgespark.options.inputs import InputOptions
 from wedgespark.options.parsers import InMemory
 from wedgespark.reading import EdgeTable, audit_counts
-from wedgespark.reading.memory.kinds import is_graph
+from wedgespark.reading.inputs.memory.kinds import is_graph
 from wedgespark.results import Result, Run
 from wedgespark.sampling.sampler import Sampler
 from wedgespark.spark.settings import TIME_ZONE
@@ -170,6 +170,7 @@ class Query:
                 "python": platform.python_version(),
                 "numpy": np.__version__,
             },
+            routes=self.table.routes,
             skipped_rows=self.table.skipped_rows,
             rows_without_time=rows_without_time,
             warnings=recorded(self.workspace.warnings),

@@ -16,15 +16,15 @@ from wedgespark.files.locating import locate
 from wedgespark.measures.counts import graph_counts
 from wedgespark.options.commands import SketchOptions
 from wedgespark.reading import EdgeTable, audit_counts
-from wedgespark.reading.damage import blame_condition
-from wedgespark.reading.direct.sieving import FILE
-from wedgespark.reading.endpoints.preview import quoted
-from wedgespark.reading.ids import Kind
-from wedgespark.reading.one_scan import OneScan
+from wedgespark.reading.columns.preview import quoted
+from wedgespark.reading.files.damage import blame_condition
+from wedgespark.reading.tasks.sieving import FILE
+from wedgespark.reading.values.ids import Kind
 from wedgespark.results import SKETCH_FILE, SketchResult
 from wedgespark.sketching import hubs
 from wedgespark.sketching.coloring import Coloring, colors_for, salt_for
 from wedgespark.sketching.counting import Count, count
+from wedgespark.sketching.one_scan import OneScan
 from wedgespark.spark.versions import runs_here, to_frame, to_table
 from wedgespark.spark.writing import check_readable
 from wedgespark.storage.sketches import State, StoredSketch, read_sketch

@@ -19,9 +19,9 @@ from wedgespark.options.checks import CheckOptions
 from wedgespark.options.commands import SketchOptions
 from wedgespark.options.inputs import ReadOptions, ScanOptions
 from wedgespark.reading import EdgeTable
-from wedgespark.reading.condition import Condition
-from wedgespark.reading.conversion import INTEGER
-from wedgespark.reading.endpoints.preview import Preview, quoted
+from wedgespark.reading.columns.preview import Preview, quoted
+from wedgespark.reading.surveys.conversion import INTEGER
+from wedgespark.reading.values.condition import Condition
 from wedgespark.results import SKETCH_FILE, SketchResult
 from wedgespark.spark.settings import TIME_ZONE
 from wedgespark.storage.patterns import is_pattern

@@ -16,8 +16,8 @@ from wedgespark.graph.packed.stored import Stored
 from wedgespark.graph.packed.strings import KeyCollisionError
 from wedgespark.graph.packed.transport import Transport
 from wedgespark.graph.sql.engine import SqlGraph
-from wedgespark.reading.allowance import TooLargeError
-from wedgespark.reading.edge_table import EdgeTable
+from wedgespark.reading.delivery.allowance import TooLargeError
+from wedgespark.reading.delivery.edge_table import EdgeTable
 from wedgespark.spark.workspace import Workspace
 
 Outcome = TypeVar("Outcome")

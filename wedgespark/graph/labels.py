@@ -12,7 +12,7 @@ from pyspark.sql import functions as F
 from wedgespark.errors import InputError
 from wedgespark.graph.histogram import FIRST_VALUE, NO_VALUE, UNLISTED, DegreeHistogram
 from wedgespark.limits import MAX_GROUPS
-from wedgespark.reading.edge_table import EdgeTable
+from wedgespark.reading.delivery.edge_table import EdgeTable
 from wedgespark.spark.versions import to_frame
 from wedgespark.spark.workspace import Workspace
 

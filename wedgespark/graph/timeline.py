@@ -13,7 +13,7 @@ from wedgespark.graph.interface import NO_TIME, RowCounts, Windows
 from wedgespark.graph.packed.loading import count_by_time
 from wedgespark.graph.sql import tables
 from wedgespark.limits import MAX_WINDOWS
-from wedgespark.reading.edge_table import EdgeTable
+from wedgespark.reading.delivery.edge_table import EdgeTable
 from wedgespark.spark.workspace import Workspace
 
 

@@ -13,29 +13,30 @@ from pyspark.sql import functions as F
 from wedgespark.errors import InputError
 from wedgespark.options.inputs import InputOptions, ReadOptions
 from wedgespark.options.parsers import InMemory
-from wedgespark.reading.allowance import PACKED_BYTES, Allowance
 from wedgespark.reading.audit import audit, audit_direction, audit_strictly, audit_types
 from wedgespark.reading.audit.options import unused_options
-from wedgespark.reading.columns import EdgeColumns, VertexColumns, id_roles
-from wedgespark.reading.conversion import Conversion
-from wedgespark.reading.damage import blame_condition
-from wedgespark.reading.direct.converting import convert
-from wedgespark.reading.edge_table import EdgeTable
-from wedgespark.reading.feeds import Feed, followed_by, rows_of
-from wedgespark.reading.ids import IdColumn
-from wedgespark.reading.input_snapshot import InputSnapshot
-from wedgespark.reading.inputs import open_input
-from wedgespark.reading.memory.kinds import Source, is_graph
-from wedgespark.reading.part import Part
-from wedgespark.reading.request import Request
-from wedgespark.reading.sides import may_have_two_sets, warn_of_two_sets
-from wedgespark.reading.staging import Staging
-from wedgespark.reading.survey import Survey, survey
-from wedgespark.reading.time_text import blame_format
-from wedgespark.reading.time_units import PER_SECOND
-from wedgespark.reading.times import TimeColumn
+from wedgespark.reading.columns.roles import EdgeColumns, VertexColumns, id_roles
+from wedgespark.reading.delivery.allowance import PACKED_BYTES, Allowance
+from wedgespark.reading.delivery.edge_table import EdgeTable
+from wedgespark.reading.delivery.feeds import Feed, followed_by, rows_of
+from wedgespark.reading.delivery.route import Route, choose
+from wedgespark.reading.delivery.snapshot import InputSnapshot
+from wedgespark.reading.files.damage import blame_condition
+from wedgespark.reading.files.staging import Staging
+from wedgespark.reading.inputs.memory.kinds import Source, is_graph
+from wedgespark.reading.inputs.opening import open_input
+from wedgespark.reading.parts.part import Part
+from wedgespark.reading.parts.request import Request
+from wedgespark.reading.surveys.conversion import Conversion
+from wedgespark.reading.surveys.sides import may_have_two_sets, warn_of_two_sets
+from wedgespark.reading.surveys.survey import Survey, survey
+from wedgespark.reading.surveys.times import TimeColumn
+from wedgespark.reading.surveys.weights import WeightColumn
+from wedgespark.reading.tasks.converting import convert
+from wedgespark.reading.values.ids import IdColumn
+from wedgespark.reading.values.time_text import blame_format
+from wedgespark.reading.values.time_units import PER_SECOND
 from wedgespark.reading.vertices import check_node_files, open_vertices, value_aggregates, vertex_rows
-from wedgespark.reading.weights import WeightColumn
 from wedgespark.spark.versions import union_all
 from wedgespark.spark.workspace import Workspace
 
@@ -76,11 +77,11 @@ def _read(
     wanted = EdgeColumns({"src": options.src, "dst": options.dst, "time": time, "weight": more.weight})
     request = Request(workspace, Staging(workspace), snapshot, "", wanted, options, in_tasks)
     opened = open_inputs(request, source)
-    parts = [part for part in opened if not part.lists_vertices]
+    parts = [part for part in opened if not part.origin.lists_vertices]
     clocks = {part: TimeColumn(part, time_format, options.null_value) for part in parts if time}
     weights = {part: WeightColumn(part, options) for part in parts if more.weight}
-    listings = [part for part in opened if part.lists_vertices and part.is_table]
-    own = [part for part in opened if part.lists_vertices and not part.is_table]
+    listings = [part for part in opened if part.origin.lists_vertices and part.origin.is_table]
+    own = [part for part in opened if part.origin.lists_vertices and not part.origin.is_table]
     if vertices is not None:
         columns = VertexColumns({"id": more.vertex_id, "value": more.by})
         listings = open_vertices(replace(_named(request, vertices), columns=columns), vertices)
@@ -96,9 +97,8 @@ def _read(
     sides, are_longs, surveys = ids.sides, ids.are_longs, list(map(ids.survey, parts))
     for doubt in (*sides.doubts(), *audit(parts, listings, options), *audit_types(ids.positions(), options)):
         workspace.warn(doubt)
-    feeds = {
-        part: _feeds(workspace, part, ids, clocks.get(part), weights.get(part), in_tasks) for part in parts
-    }
+    feeds = {part: _feeds(workspace, part, ids, clocks.get(part), weights.get(part)) for part in parts}
+    routes = routes_of(parts)
     for part in parts:
         if options.bipartite is None and not sides.are_prefixed and may_have_two_sets(part):
             warn_of_two_sets(workspace, part, rows_of(feeds[part]))
@@ -115,8 +115,9 @@ def _read(
     elif attributes is not None and is_graph(source) and vertices == source:
         declared.append(attributes)
     declared_ids = [each.select(F.col("id").cast(ids.type)) for each in declared]
-    filtered = [part.filtered_rows for part in parts if part.selection and part.selection.condition]
-    symmetries = {part.symmetric for part in parts}
+    filtered = [part.tally.filtered_rows for part in parts if part.selection and part.selection.filters]
+    filtered += request.left_out.pruned_rows
+    symmetries = {part.claims.symmetric for part in parts}
     return EdgeTable(
         feeds=all_feeds,
         size=sum(each.size for each in surveys),
@@ -128,7 +129,7 @@ def _read(
         + sum(each.count() for each in (part.declared() for part in parts) if each is not None),
         long_numbers=ids.are_numbers and not are_longs,
         id_types=ids.id_types(),
-        changes_callers_ids=any(part.is_callers and ids.changes(part) for part in parts),
+        changes_callers_ids=any(part.origin.is_callers and ids.changes(part) for part in parts),
         symmetric=symmetries == {True},
         partly_symmetric=len(symmetries) > 1,
         bipartite=sides.bipartite,
@@ -136,10 +137,11 @@ def _read(
         attributes=attributes,
         inputs=tuple(names),
         detected=tuple(map(detected_of, [*parts, *listings])),
-        skipped_rows=sum(part.skipped_rows for part in parts),
+        routes=routes,
+        skipped_rows=sum(part.tally.skipped_rows for part in parts),
         left_out=tuple(request.left_out.names),
         filtered_rows=sum(filter(None, filtered)) if options.where and None not in filtered else None,
-        is_blank=all(part.is_blank for part in parts),
+        is_blank=all(part.origin.is_blank for part in parts),
         strict_doubts=cache(partial(audit_strictly, parts, options)),
         direction_doubts=cache(partial(audit_direction, parts, options)),
     )
@@ -158,17 +160,16 @@ def _feeds(
     ids: Conversion,
     clock: TimeColumn | None,
     weights: WeightColumn | None,
-    in_tasks: bool,
 ) -> list[Feed]:
     """The part's rows in the graph's types. Scanned text gives its plain lines apart from the others."""
     found = ids.survey(part).found
     time = [clock.microseconds(workspace, found).alias("time")] if clock else []
-    is_cast = in_tasks and ids.is_cast(part) and (clock is None or clock.stored_unit is not None)
+    is_cast = ids.is_cast(part) and (clock is None or clock.stored_unit is not None)
     weight = [weights.checked(workspace, found).alias("weight")] if weights else []
-    is_cast &= weights is None or weights.is_cast
     per_second = PER_SECOND[clock.stored_unit] if clock and clock.stored_unit else None
     cast = partial(convert, as_strings=not ids.are_longs, per_second=per_second)
-    direct = part.direct() if is_cast else None
+    part.facts.converts |= not (part.is_text or (is_cast and (weights is None or weights.is_cast)))
+    direct = part.direct() if choose(part.facts).is_for_tasks or part.route != Route.COPY else None
     own = Feed(
         cache(lambda: _edges(part).select(*ids.ids(part), *time, *weight)),
         direct and followed_by(direct, cast),
@@ -179,7 +180,9 @@ def _feeds(
     def plain_rows() -> DataFrame:
         lines = scanned.frame().withColumn("time", F.col("time").cast("string")) if time else scanned.frame()
         return lines.select(
-            *(ids.marked(F.col(endpoint), part, endpoint) for endpoint in ("src", "dst")), *time
+            *(ids.marked(F.col(endpoint), part, endpoint) for endpoint in ("src", "dst")),
+            *time,
+            *["weight"] * len(weight),
         )
 
     return [
@@ -215,6 +218,13 @@ def _declared(part: Part, ids: Conversion) -> Iterator[DataFrame]:
         yield lone.select(F.coalesce("src", "dst").alias("id")).dropna()
     if not (ids.sides.are_prefixed or ids.is_composite) and (numbered := part.declared()) is not None:
         yield numbered
+
+
+def routes_of(parts: Sequence[Part]) -> tuple[dict[str, str], ...]:
+    choices = ((part.name, *choose(part.facts)) for part in parts)
+    return tuple(
+        {"input": name, "route": route.value, "reason": reason} for name, route, reason, *_ in choices
+    )
 
 
 def detected_of(part: Part) -> dict[str, Any]:

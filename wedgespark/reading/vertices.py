@@ -12,12 +12,12 @@ from pyspark.sql import types as T
 from wedgespark.errors import InputError
 from wedgespark.options.inputs import ReadOptions
 from wedgespark.options.parsers import InMemory
-from wedgespark.reading.conversion import Conversion
-from wedgespark.reading.ids import ID_TYPES, IdColumn, Kind
-from wedgespark.reading.inputs import open_input
-from wedgespark.reading.part import Part
-from wedgespark.reading.request import Request
-from wedgespark.reading.survey import Survey
+from wedgespark.reading.inputs.opening import open_input
+from wedgespark.reading.parts.part import Part
+from wedgespark.reading.parts.request import Request
+from wedgespark.reading.surveys.conversion import Conversion
+from wedgespark.reading.surveys.survey import Survey
+from wedgespark.reading.values.ids import ID_TYPES, IdColumn, Kind
 from wedgespark.spark.versions import union_all
 from wedgespark.spark.workspace import Workspace
 
@@ -28,8 +28,8 @@ def vertex_rows(
     """The `id` and `value` of all parts."""
     for part in parts:
         part.detected["role"] = "vertices"
-        if part.skipped_rows:
-            workspace.warn(f"{part.skipped_rows:,} bad rows of {part.name} were skipped.")
+        if part.tally.skipped_rows:
+            workspace.warn(f"{part.tally.skipped_rows:,} bad rows of {part.name} were skipped.")
     typed = [_value(ids.survey(part), options) for part in parts]
     types = {type for _, type in typed}
     common = types.pop() if len(types) == 1 else "string"

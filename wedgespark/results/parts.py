@@ -271,6 +271,8 @@ class Run:
     """`driver` where the graph was small enough to stay there, and `spark` otherwise."""
     session_time_zone: str | MaybeNone = None
     """The Spark session's, in which `where=` reads a time that names no zone."""
+    routes: tuple[Mapping[str, str], ...] | MaybeNone = None
+    """For each input: how its rows reached the tasks, and why."""
     files_read: int | MaybeNone = None
     files_reused: int | MaybeNone = None
     """Of a sketch: the input's files that were read, and those whose sample came from the base."""

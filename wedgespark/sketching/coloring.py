@@ -17,7 +17,7 @@ from pyspark.sql.types import StringType
 from wedgespark.arrays.hashing import xxhash64
 from wedgespark.graph.keys import key, long_hash
 from wedgespark.limits import MAX_DRIVER_ROWS
-from wedgespark.reading.endpoints.preview import quoted
+from wedgespark.reading.columns.preview import quoted
 from wedgespark.sketching.in_tasks import BY_COLOR, BY_PAIR, Sampling
 
 EXACT_ROWS = MAX_DRIVER_ROWS

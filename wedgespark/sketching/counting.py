@@ -12,8 +12,8 @@ from wedgespark.enumeration.exact import EVERY_EDGE
 from wedgespark.graph.build import build_graph
 from wedgespark.graph.interface import DRIVER, MOST_DRIVER_WEDGES, Graph, GraphSpec, Wanted
 from wedgespark.reading import EdgeTable, Feed
+from wedgespark.reading.delivery.feeds import followed_by
 from wedgespark.reading.edges import USUAL_ID_BYTES
-from wedgespark.reading.feeds import followed_by
 from wedgespark.sketching.coloring import Coloring, keyed
 from wedgespark.sketching.estimates import Estimates, Sample
 from wedgespark.spark.workspace import Workspace

@@ -12,7 +12,6 @@ from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_schema
 
 from wedgespark.arrays import Array
-from wedgespark.reading.one_scan import OneScan
 from wedgespark.sketching.coloring import EXACT_ROWS, Coloring, keyed
 from wedgespark.sketching.in_tasks import (
     EVERY_PIECE,
@@ -22,6 +21,7 @@ from wedgespark.sketching.in_tasks import (
     candidates,
     first_candidates,
 )
+from wedgespark.sketching.one_scan import OneScan
 from wedgespark.spark.shipping import map_batches
 from wedgespark.spark.versions import to_table, union_all
 

@@ -12,8 +12,8 @@ from pyspark.sql import DataFrame, SparkSession
 from wedgespark.display.text import visible
 from wedgespark.errors import InputError
 from wedgespark.files.locating import Location
-from wedgespark.reading.reuse import Sampled
-from wedgespark.reading.transactions import written_parts
+from wedgespark.reading.delivery.reuse import Sampled
+from wedgespark.reading.files.transactions import written_parts
 from wedgespark.results import SKETCH_FILE, SketchResult
 from wedgespark.spark.writing import read_table
 from wedgespark.storage.store import read_result

@@ -131,7 +131,7 @@ def load(folder: str | os.PathLike[str], spark: SparkSession | None = None) -> A
     for table in SPARK_TABLES:
         own = [file for name, file in files.items() if name.startswith(f"{table}/")]
         if session is not None and own:
-            from wedgespark.reading.transactions import written_parts
+            from wedgespark.reading.files.transactions import written_parts
             from wedgespark.spark.writing import read_table
 
             # The running session may not reach the folder, and that should not cost the caller the numbers.

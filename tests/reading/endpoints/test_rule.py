@@ -8,10 +8,10 @@ import networkx as nx
 import pytest
 
 from wedgespark.errors import InputError
-from wedgespark.reading.endpoints.lists import refuse_packed_lists
-from wedgespark.reading.endpoints.preview import PREVIEW_ROWS, Field, Preview
-from wedgespark.reading.endpoints.rule import find_endpoints
-from wedgespark.reading.endpoints.sides import suggest_two_sets
+from wedgespark.reading.columns.lists import refuse_packed_lists
+from wedgespark.reading.columns.preview import PREVIEW_ROWS, Field, Preview
+from wedgespark.reading.columns.rule import find_endpoints
+from wedgespark.reading.columns.sides import suggest_two_sets
 
 EDGES = list(nx.gnm_random_graph(60, 200, seed=1).edges)
 random.Random(1).shuffle(EDGES)

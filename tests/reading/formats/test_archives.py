@@ -99,7 +99,7 @@ LARGE = EDGES + b"3,4\n" * 300_000
     ids=["zip", "tar", "gzip in zip", "xz"],
 )
 def test_an_archive_that_grows_past_the_limit_is_refused(load, save, monkeypatch, content):
-    for module in ("compression", "text.lines"):
+    for module in ("files.compression", "formats.text.lines"):
         monkeypatch.setattr(f"wedgespark.reading.{module}.GROWTH_FLOOR", 1 << 20)
     with pytest.raises(InputError, match="200 times its size, the limit"):
         load(save(content, "download"))
@@ -143,8 +143,8 @@ def test_a_lazy_table_outlives_the_run_that_unpacked_its_input(spark, save):
 
 
 def test_on_a_cluster_a_large_copy_needs_a_scratch_folder(graph_of, save, monkeypatch, tmp_path):
-    monkeypatch.setattr("wedgespark.reading.staging.runs_here", lambda spark: False)
-    monkeypatch.setattr("wedgespark.reading.staging.MAX_CARRIED_BYTES", 10)
+    monkeypatch.setattr("wedgespark.reading.files.staging.runs_here", lambda spark: False)
+    monkeypatch.setattr("wedgespark.reading.files.staging.MAX_CARRIED_BYTES", 10)
     path = save(zipped({"a": EDGES}))
     with pytest.raises(InputError, match="`scratch=`"):
         graph_of(path)

@@ -207,7 +207,7 @@ def test_comments_change_nothing(converted, save, content):
 def test_a_title_above_pajek_is_reported_until_it_is_a_comment(converted, save):
     content = "My network\n*Vertices 2\n1 Genève\n2 b\n*Arcs\n1 2\n".encode("cp1252")
     assert "Start each with %" in converted(save(content)).warnings
-    result = converted(save(b"%" + content))
+    result = converted(save(b"%" + content), encoding="cp1252")
     assert (result.arcs, result.warnings) == ({("Genève", "b")}, "")
 
 
@@ -216,7 +216,7 @@ def test_a_second_arrow_stream_is_refused(open_parts, save):
     with pa.ipc.new_stream(sink, table.schema) as writer:
         writer.write_table(table)
     stream = sink.getvalue().to_pybytes()
-    assert open_parts(save(stream)).parts[0].size == 1
+    assert open_parts(save(stream)).parts[0].tally.size == 1
     with pytest.raises(InputError, match="more data follows its Arrow stream"):
         open_parts(save(2 * stream))
 

@@ -17,7 +17,7 @@ from wedgespark.errors import emit, recorded, refuse_input_warnings
 from wedgespark.options.declaring import given, refuses_unknown_keywords
 from wedgespark.options.generators import KroneckerOptions
 from wedgespark.reading import InputSnapshot, blame_input, read
-from wedgespark.reading.memory.kinds import as_source
+from wedgespark.reading.inputs.memory.kinds import as_source
 from wedgespark.results import SCHEMA_VERSION, Clustering, GraphCounts
 from wedgespark.spark.failures import translate_spark_errors
 from wedgespark.spark.session import session_for

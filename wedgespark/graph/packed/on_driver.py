@@ -19,9 +19,9 @@ from wedgespark.graph.packed.grid import SMALLEST_BLOCK_ROWS
 from wedgespark.graph.packed.messages import Arrays, Message
 from wedgespark.graph.packed.transport import Key, Loader, Messages, TableTask, Task, with_questions
 from wedgespark.reading import Feed
-from wedgespark.reading.allowance import Allowance
-from wedgespark.reading.direct.packing import pack
-from wedgespark.reading.feeds import Chunks
+from wedgespark.reading.delivery.allowance import Allowance
+from wedgespark.reading.delivery.feeds import Chunks
+from wedgespark.reading.tasks.packing import pack
 from wedgespark.spark.versions import runs_here
 from wedgespark.spark.workspace import Workspace
 from wedgespark.spark.writing import read_parquet

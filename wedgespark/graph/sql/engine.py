@@ -30,7 +30,7 @@ from wedgespark.graph.keys import key, long_hash
 from wedgespark.graph.sql import tables
 from wedgespark.graph.sql.enumeration import SqlEnumeration, thinned
 from wedgespark.graph.sql.paths import EDGE_CLASS, EDGE_ROW, path_table, with_level
-from wedgespark.reading.edge_table import EdgeTable
+from wedgespark.reading.delivery.edge_table import EdgeTable
 from wedgespark.spark.versions import core_count, to_frame, to_matrix, to_table
 from wedgespark.spark.workspace import Workspace
 

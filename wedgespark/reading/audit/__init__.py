@@ -11,10 +11,10 @@ from typing import Any
 
 from wedgespark.options.inputs import ReadOptions
 from wedgespark.reading.audit import columns, ids
-from wedgespark.reading.edge_table import EdgeTable
-from wedgespark.reading.part import Part
-from wedgespark.reading.selection import Selection
-from wedgespark.reading.survey import Survey
+from wedgespark.reading.delivery.edge_table import EdgeTable
+from wedgespark.reading.parts.part import Part
+from wedgespark.reading.surveys.survey import Survey
+from wedgespark.reading.values.selection import Selection
 from wedgespark.results import GraphCounts
 
 MOST_DROPPED = 0.05
@@ -28,8 +28,8 @@ def audit(edges: Sequence[Part], vertices: Sequence[Part], options: ReadOptions)
     may_run_job = True
     for part in [*edges[:MOST_PARTS], *vertices[:MOST_PARTS]]:
         selection, is_edges = part.selection, "dst" in part.types
-        if part.stored_zeros and not options.keeps_all_rows:
-            yield columns.stored_zeros(part.name, *part.stored_zeros)
+        if part.tally.stored_zeros and not options.keeps_all_rows:
+            yield columns.stored_zeros(part.name, *part.tally.stored_zeros)
         if selection is None:
             found = _strings([id for row in part.first_ids() or () for id in row])
             seen |= dict.fromkeys(found, part.name)
@@ -39,14 +39,14 @@ def audit(edges: Sequence[Part], vertices: Sequence[Part], options: ReadOptions)
         if not _head_may_tell(selection):
             continue
         if not selection.preview.is_free:
-            is_settled = part.is_callers and (selection.are_named or not selection.audited)
+            is_settled = part.origin.is_callers and (selection.are_named or not selection.audited)
             if is_settled or not (may_run_job and is_edges):
                 continue
             may_run_job = False
         with part.blame():
             found = _head_ids(selection)
         seen |= dict.fromkeys(found, part.name)
-        if is_edges and part.is_table:
+        if is_edges and part.origin.is_table:
             yield from columns.composite_ids(part.name, selection)
             yield from columns.guessed_endpoints(part.name, selection)
             as_written = options.id_type == "string" or options.split is not None
@@ -71,13 +71,15 @@ def audit_strictly(edges: Sequence[Part], options: ReadOptions) -> list[str]:
 
 def audit_direction(edges: Sequence[Part], options: ReadOptions) -> list[str]:
     """For a run that takes each row as an arc."""
-    at_hand = (each for each in _tables(edges, options) if each[1].preview.is_free and not each[0].symmetric)
+    at_hand = (
+        each for each in _tables(edges, options) if each[1].preview.is_free and not each[0].claims.symmetric
+    )
     return [doubt for part, selection in at_hand for doubt in columns.undirected_rows(part.name, selection)]
 
 
 def _tables(edges: Sequence[Part], options: ReadOptions) -> Iterator[tuple[Part, Selection]]:
     for part in edges[:MOST_PARTS] if not options.keeps_all_rows else ():
-        if part.is_table and part.selection is not None and part.selection.audited:
+        if part.origin.is_table and part.selection is not None and part.selection.audited:
             yield part, part.selection
 
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 
 from wedgespark.errors import InputError, Tip
-from wedgespark.reading.endpoints import names
-from wedgespark.reading.endpoints.grids import AS_MATRIX, WIDE
-from wedgespark.reading.endpoints.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Preview
-from wedgespark.reading.endpoints.rule import SOME_OVERLAP
-from wedgespark.reading.endpoints.values import FEW, Form, Values, is_number
-from wedgespark.reading.selection import Selection
+from wedgespark.reading.columns import names
+from wedgespark.reading.columns.grids import AS_MATRIX, WIDE
+from wedgespark.reading.columns.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Preview
+from wedgespark.reading.columns.rule import SOME_OVERLAP
+from wedgespark.reading.columns.values import FEW, Form, Values, is_number
+from wedgespark.reading.values.selection import Selection
 
 OFTEN_ZERO, OFTEN_ZERO_WEIGHT = 0.25, 0.05
 """Codes that count from zero, such as weekdays, stay below the first. The second is for a weight."""

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from pyspark.sql import types as T
 
-from wedgespark.reading.ids import Kind
-from wedgespark.reading.survey import Survey
+from wedgespark.reading.surveys.survey import Survey
+from wedgespark.reading.values.ids import Kind
 
 ONE_SPELLING = "Cast the id columns to one type and form, or give `id_type='string'` to take them as written."
 THOUSANDS = r"[1-9][0-9]{0,2}(?:[, ][0-9]{3})+"
@@ -65,7 +65,7 @@ def mismatched_types(surveys: Sequence[Survey]) -> Iterator[str]:
         f"column {each.part.detected[ids.name]!r} of {each.part.name}": ids.type
         for each in surveys
         for ids in each.ids
-        if not each.part.is_blank
+        if not each.part.origin.is_blank
     }
     number, binary, string = (
         next((name for name, type in columns.items() if isinstance(type, kind)), None)

@@ -8,9 +8,9 @@ from pyspark.sql.types import StringType
 
 from wedgespark.errors import Tip
 from wedgespark.options.declaring import not_used
-from wedgespark.reading.part import Part
-from wedgespark.reading.request import OF_LINES, Request
-from wedgespark.reading.times import TimeColumn
+from wedgespark.reading.parts.part import Part
+from wedgespark.reading.parts.request import OF_LINES, Request
+from wedgespark.reading.surveys.times import TimeColumn
 
 
 def unused_options(request: Request, parts: Sequence[Part], clocks: Iterable[TimeColumn]) -> Iterator[str]:
@@ -26,5 +26,5 @@ def unused_options(request: Request, parts: Sequence[Part], clocks: Iterable[Tim
         reasons["time_format"] = "the times are stored as dates or timestamps"
     for name, reason in reasons.items():
         is_given = getattr(request.options, name, None) != getattr(type(request.options), name, None)
-        if is_given and name not in request.used and not all(part.is_blank for part in parts):
+        if is_given and name not in request.used and not all(part.origin.is_blank for part in parts):
             yield Tip(not_used(name, reason))

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from importlib import import_module
 
+from wedgespark.reading.files.head import Head
 from wedgespark.reading.formats import delimited, foreign, json_lines, matrix_market
-from wedgespark.reading.head import Head
-from wedgespark.reading.request import Container, Format, Request
+from wedgespark.reading.parts.request import Container, Format, Request
 
 
 def _formats(files: str) -> list[Format | Container]:

@@ -9,12 +9,12 @@ from typing import IO
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_MEMBERS
-from wedgespark.reading.compression import blame_compression, opener
-from wedgespark.reading.damage import unreadable
-from wedgespark.reading.head import Head
-from wedgespark.reading.listing import BOOKKEEPING, File, is_hidden
-from wedgespark.reading.request import Container, Format, Request
-from wedgespark.reading.text.lines import LARGEST_WHOLE_FILE, is_hadoop_compressed
+from wedgespark.reading.files.compression import blame_compression, opener
+from wedgespark.reading.files.damage import unreadable
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.files.listing import BOOKKEEPING, File, is_hidden
+from wedgespark.reading.formats.text.lines import LARGEST_WHOLE_FILE, is_hadoop_compressed
+from wedgespark.reading.parts.request import Container, Format, Request
 
 
 def must_decompress(head: Head, kind: Format | Container | None) -> bool:

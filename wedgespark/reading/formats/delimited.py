@@ -10,20 +10,20 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
-from wedgespark.reading.endpoints.preview import PREVIEW_ROWS
-from wedgespark.reading.ids import fullmatch
-from wedgespark.reading.listing import File
-from wedgespark.reading.part import Part
-from wedgespark.reading.request import OF_LINES, Format, Request
-from wedgespark.reading.tables import empty_part
-from wedgespark.reading.text.delimiters import Rows
-from wedgespark.reading.text.flags import Flag
-from wedgespark.reading.text.layout import Layout, find_layout
-from wedgespark.reading.text.lines import Storage
-from wedgespark.reading.text.sections import check_lgl, check_table
-from wedgespark.reading.text.sizes import Ids, SizeLine, numbered
-from wedgespark.reading.text.table_part import TextTablePart, names_attribute
-from wedgespark.reading.text.text_part import alike, first_lines, folder_keys
+from wedgespark.reading.columns.preview import PREVIEW_ROWS
+from wedgespark.reading.files.listing import File
+from wedgespark.reading.formats.text.delimiters import Rows
+from wedgespark.reading.formats.text.flags import Flag
+from wedgespark.reading.formats.text.layout import Layout, find_layout
+from wedgespark.reading.formats.text.lines import Storage
+from wedgespark.reading.formats.text.sections import check_lgl, check_table
+from wedgespark.reading.formats.text.sizes import Ids, SizeLine, numbered
+from wedgespark.reading.formats.text.table_part import TextTablePart, names_attribute
+from wedgespark.reading.formats.text.text_part import alike, first_lines, folder_keys
+from wedgespark.reading.parts.part import Part
+from wedgespark.reading.parts.request import OF_LINES, Format, Request
+from wedgespark.reading.parts.tables import empty_part
+from wedgespark.reading.values.ids import fullmatch
 
 
 def _open(request: Request, files: Sequence[File]) -> list[Part]:

@@ -14,8 +14,8 @@ import pyarrow as pa
 from wedgespark.errors import InputError
 from wedgespark.files.faults import store_fault
 from wedgespark.files.locating import URI, Location, locate
-from wedgespark.reading.listing import File
-from wedgespark.reading.request import Request, optional
+from wedgespark.reading.files.listing import File
+from wedgespark.reading.parts.request import Request, optional
 
 LOG = "_delta_log"
 VECTORS = "deletion_vector"

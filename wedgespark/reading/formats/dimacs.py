@@ -11,13 +11,13 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
-from wedgespark.reading.head import Head
-from wedgespark.reading.request import OF_LINES, Format, Request
-from wedgespark.reading.text.flags import Flag, is_blank, is_within, only_in_rows, with_role
-from wedgespark.reading.text.lines import Storage
-from wedgespark.reading.text.list_part import split
-from wedgespark.reading.text.sizes import numbered
-from wedgespark.reading.text.text_part import TextPart, each_file
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.formats.text.flags import Flag, is_blank, is_within, only_in_rows, with_role
+from wedgespark.reading.formats.text.lines import Storage
+from wedgespark.reading.formats.text.list_part import split
+from wedgespark.reading.formats.text.sizes import numbered
+from wedgespark.reading.formats.text.text_part import TextPart, each_file
+from wedgespark.reading.parts.request import OF_LINES, Format, Request
 
 PROBLEM = r"\s*p\s+([A-Za-z]\w*)\s+([0-9]{1,18})\s+([0-9]{1,18})(?:\s+[0-9]+)?\s*"
 OF_ARCS = ("sp", "max", "min", "asn", "arc", "arcs")
@@ -57,8 +57,10 @@ class DimacsPart(TextPart):
             )
         super().__init__(request, [head.file], Storage.of(head), "dimacs", {"src": "u", "dst": "v"})
         self._heading, self._vertices, self._edges = problem[0], int(problem[2]), int(problem[3])
-        self.symmetric = problem[1] not in OF_ARCS and not any(line.startswith("a") for line in head.content)
-        self.detected.update({"symmetric": True} if self.symmetric else {})
+        self.claims.symmetric = problem[1] not in OF_ARCS and not any(
+            line.startswith("a") for line in head.content
+        )
+        self.detected.update({"symmetric": True} if self.claims.symmetric else {})
 
     def declared(self) -> DataFrame:
         return numbered(self._workspace.spark, 1, self._vertices, self._edges, self.name)
@@ -81,7 +83,9 @@ class DimacsPart(TextPart):
         super()._check(flags, found)
         # Published files count an edge twice and list it once, or the reverse.
         both_ways = (
-            (2 * self._edges, *([self._edges // 2] if self._edges % 2 == 0 else [])) if self.symmetric else ()
+            (2 * self._edges, *([self._edges // 2] if self._edges % 2 == 0 else []))
+            if self.claims.symmetric
+            else ()
         )
         self._check_count(self._edges, found["rows"], "edges", *both_ways)
 

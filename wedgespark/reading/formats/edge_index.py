@@ -8,11 +8,11 @@ from pathlib import Path
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_HELD_BYTES, MAX_LINE_BYTES
-from wedgespark.reading.endpoints.grids import is_edge_index
-from wedgespark.reading.endpoints.values import is_word
+from wedgespark.reading.columns.grids import is_edge_index
+from wedgespark.reading.columns.values import is_word
+from wedgespark.reading.files.head import Head
 from wedgespark.reading.formats import number_rows
 from wedgespark.reading.formats.whole_graph import BATCH_IDS, GraphWriter, whole_graph
-from wedgespark.reading.head import Head
 
 
 def _resembles(head: Head) -> bool:

@@ -17,17 +17,17 @@ from typing import Any
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_HELD_BYTES
 from wedgespark.reading import formats
-from wedgespark.reading.columns import VertexColumns
-from wedgespark.reading.damage import unreadable
-from wedgespark.reading.endpoints.preview import Preview
+from wedgespark.reading.columns.preview import Preview
+from wedgespark.reading.columns.roles import VertexColumns
+from wedgespark.reading.files.damage import unreadable
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.files.listing import File
 from wedgespark.reading.formats import delimited
 from wedgespark.reading.formats.sheet_cells import Cells, has_special_cells
-from wedgespark.reading.head import Head
-from wedgespark.reading.left_out import leave_out
-from wedgespark.reading.listing import File
-from wedgespark.reading.request import Container, Request, optional
-from wedgespark.reading.text.layout import Layout, find_layout
-from wedgespark.reading.text.text_part import first_lines
+from wedgespark.reading.formats.text.layout import Layout, find_layout
+from wedgespark.reading.formats.text.text_part import first_lines
+from wedgespark.reading.parts.left_out import leave_out
+from wedgespark.reading.parts.request import Container, Request, optional
 
 EXACT_BELOW = 10**15
 """Excel keeps 15 digits of a number."""

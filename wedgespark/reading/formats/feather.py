@@ -9,10 +9,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from wedgespark.limits import MAX_STREAMED_BYTES
-from wedgespark.reading.damage import unreadable
-from wedgespark.reading.head import Head
-from wedgespark.reading.listing import File
-from wedgespark.reading.request import Container, Request
+from wedgespark.reading.files.damage import unreadable
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.files.listing import File
+from wedgespark.reading.parts.request import Container, Request
 
 STREAM = b"\xff\xff\xff\xff"
 

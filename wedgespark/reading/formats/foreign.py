@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from wedgespark.errors import InputError
-from wedgespark.reading.head import Head
-from wedgespark.reading.listing import File
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.files.listing import File
 
 BYTES = {
     rb"\xd0\xcf\x11\xe0": "an old or encrypted spreadsheet. Save it as xlsx or CSV",

@@ -10,11 +10,11 @@ from typing import Any
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_HELD_BYTES
-from wedgespark.reading.damage import unreadable
+from wedgespark.reading.files.damage import unreadable
+from wedgespark.reading.files.head import Head
 from wedgespark.reading.formats.json_document import read_text
 from wedgespark.reading.formats.whole_graph import GraphWriter, whole_graph
-from wedgespark.reading.head import Head
-from wedgespark.reading.request import optional
+from wedgespark.reading.parts.request import optional
 
 COMMENT = r"#[^\n]*"
 PAIR = r'[A-Za-z]\w*\s+(?:"[^"]*"|[-+.0-9]+\s)'

@@ -8,9 +8,9 @@ from typing import NoReturn
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_STREAMED_BYTES
-from wedgespark.reading.damage import unreadable
+from wedgespark.reading.files.damage import unreadable
+from wedgespark.reading.files.head import Head
 from wedgespark.reading.formats.whole_graph import GraphWriter, whole_graph
-from wedgespark.reading.head import Head
 
 MOST_DEPTH = 1_000
 ENTITY_IN_ID = re.compile(rb"""\s(?:id|source|target)\s*=\s*["'][^"'<]*&(?!#|(?:amp|lt|gt|quot|apos);)\w+;""")

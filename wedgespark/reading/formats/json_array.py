@@ -8,10 +8,10 @@ import re
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_HELD_BYTES, MAX_JSON_DEPTH
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.files.listing import File
 from wedgespark.reading.formats.json_document import as_id, parse, parse_line, read_text
-from wedgespark.reading.head import Head
-from wedgespark.reading.listing import File
-from wedgespark.reading.request import Container, Request
+from wedgespark.reading.parts.request import Container, Request
 
 
 def _recognizes(head: Head) -> bool:

@@ -11,21 +11,17 @@ import numpy as np
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_JSON_DEPTH
-from wedgespark.reading.damage import unreadable
-from wedgespark.reading.endpoints.names import ENTITIES, ID_WORDS, fits, words
-from wedgespark.reading.listing import File
-from wedgespark.reading.request import Request
+from wedgespark.reading.columns.names import ENTITIES, ID_WORDS, fits, words
+from wedgespark.reading.files.damage import unreadable
+from wedgespark.reading.files.decoding import decode
+from wedgespark.reading.files.listing import File
+from wedgespark.reading.parts.request import Request
 
 LINKS = ("links", "edges", "adjacency")
 
 
 def read_text(request: Request, file: File, path: Path) -> str:
-    encoding = request.head(file).encoding
-    data = path.read_bytes()
-    try:
-        return data.decode(encoding or "utf-8").lstrip("\ufeff")
-    except UnicodeDecodeError:
-        return data.decode(encoding or "cp1252", errors="backslashreplace")
+    return decode(path.read_bytes(), request.head(file).encoding, file, request.workspace.warn)
 
 
 def parse(text: str, file: File) -> Any:

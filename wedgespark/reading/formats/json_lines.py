@@ -13,19 +13,19 @@ from pyspark.sql.types import StringType, StructField, StructType
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_JSON_DEPTH, MAX_LIST_LINE_BYTES
-from wedgespark.reading.columns import id_roles
-from wedgespark.reading.endpoints.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Field, Preview
+from wedgespark.reading.columns.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Field, Preview
+from wedgespark.reading.columns.roles import id_roles
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.files.listing import File
 from wedgespark.reading.formats.json_document import check_depth, holds_edges, is_document, parse_line
-from wedgespark.reading.head import Head
-from wedgespark.reading.listing import File
-from wedgespark.reading.part import Part
-from wedgespark.reading.request import OF_LINES, Format, Request
-from wedgespark.reading.tables import MOST_NESTED, empty_part
-from wedgespark.reading.text.flags import Flag, comment_case, is_blank, only_in_rows, with_role
-from wedgespark.reading.text.layout import COMMENT
-from wedgespark.reading.text.lines import Storage
-from wedgespark.reading.text.list_part import spread
-from wedgespark.reading.text.text_part import TextPart, alike, folder_keys
+from wedgespark.reading.formats.text.flags import Flag, comment_case, is_blank, only_in_rows, with_role
+from wedgespark.reading.formats.text.layout import COMMENT
+from wedgespark.reading.formats.text.lines import Storage
+from wedgespark.reading.formats.text.list_part import spread
+from wedgespark.reading.formats.text.text_part import TextPart, alike, folder_keys
+from wedgespark.reading.parts.part import Part
+from wedgespark.reading.parts.request import OF_LINES, Format, Request
+from wedgespark.reading.parts.tables import MOST_NESTED, empty_part
 
 Path = tuple[str, ...]
 Record = Mapping[Path, Any]

@@ -10,14 +10,15 @@ from functools import cache
 
 from wedgespark.errors import InputError
 from wedgespark.files.locating import Location
+from wedgespark.reading.delivery.partitions import key_types
+from wedgespark.reading.files.listing import File, Listing, cannot_tell
 from wedgespark.reading.formats import delta
 from wedgespark.reading.formats.parquet import open_parquet
-from wedgespark.reading.left_out import leave_out
-from wedgespark.reading.listing import File, Listing, cannot_tell
-from wedgespark.reading.part import Part
-from wedgespark.reading.partitions import key_types
-from wedgespark.reading.request import Request
-from wedgespark.reading.tables import CannotOpenError, empty_part, open_source
+from wedgespark.reading.parts.left_out import leave_out
+from wedgespark.reading.parts.part import Part
+from wedgespark.reading.parts.pruning import pruned
+from wedgespark.reading.parts.request import Request
+from wedgespark.reading.parts.tables import CannotOpenError, empty_part, open_source
 
 LOGS = {
     "delta": (delta.LOG, None),
@@ -57,6 +58,7 @@ def open_table(request: Request, found: Sequence[Location]) -> list[Part] | None
     request.snapshot.note(request.name, [file.location for file in current.files])
     request = replace(request, key_types=key_types(current.files))
     fresh = request.reuse.fresh(request.snapshot, current.files) if request.reuse else current.files
+    request, fresh = pruned(request, fresh)
     files = [request.staging.publish(file) if file.location.bucket else file for file in fresh]
     parts = open_parquet(request, files, current.columns) if files else []
     parts = parts if current.files else [empty_part(request, "delta")]

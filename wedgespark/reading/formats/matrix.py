@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_STREAMED_BYTES
 from wedgespark.options.inputs import ReadOptions
-from wedgespark.reading.decimals import MARKS, REMEDY, number_pattern
-from wedgespark.reading.endpoints.grids import (
+from wedgespark.reading.columns.grids import (
     BOOLEANS,
     INFINITIES,
     MISSING,
@@ -22,11 +21,12 @@ from wedgespark.reading.endpoints.grids import (
     is_binary,
     is_matrix,
 )
-from wedgespark.reading.endpoints.names import fits
-from wedgespark.reading.endpoints.values import is_number, is_word
+from wedgespark.reading.columns.names import fits
+from wedgespark.reading.columns.values import is_number, is_word
+from wedgespark.reading.files.head import Head
 from wedgespark.reading.formats import number_rows
 from wedgespark.reading.formats.whole_graph import GraphWriter, whole_graph
-from wedgespark.reading.head import Head
+from wedgespark.reading.values.decimals import MARKS, REMEDY, number_pattern
 
 
 def _margins(rows: Sequence[list[str]], header: bool | None = None) -> tuple[list[str] | None, int]:

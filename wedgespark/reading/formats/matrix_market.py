@@ -11,14 +11,14 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
-from wedgespark.reading.head import Head
-from wedgespark.reading.request import OF_LINES, Format, Request
-from wedgespark.reading.text.delimiters import WHITESPACE
-from wedgespark.reading.text.flags import Flag, has, with_role
-from wedgespark.reading.text.layout import Layout
-from wedgespark.reading.text.lines import Storage
-from wedgespark.reading.text.table_part import TextTablePart
-from wedgespark.reading.text.text_part import each_file, first_lines
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.formats.text.delimiters import WHITESPACE
+from wedgespark.reading.formats.text.flags import Flag, has, with_role
+from wedgespark.reading.formats.text.layout import Layout
+from wedgespark.reading.formats.text.lines import Storage
+from wedgespark.reading.formats.text.table_part import TextTablePart
+from wedgespark.reading.formats.text.text_part import each_file, first_lines
+from wedgespark.reading.parts.request import OF_LINES, Format, Request
 
 ZERO_ENTRY = r"\A\s*+\S++\s++\S++(?:\s++[-+]?+[0.]++(?:[eEdD][-+]?[0-9]+)?)++\s*+\z"
 
@@ -42,7 +42,7 @@ class MatrixMarketPart(TextTablePart):
             request.refuse_weight("a Matrix Market pattern")
         request = request.with_weight("3") if request.weight == "weight" else request
         super().__init__(request, [head.file], Storage.of(head), layout, "matrix market")
-        self.highest, self.detected["header"] = (rows, columns), False
+        self.claims.highest, self.detected["header"] = (rows, columns), False
         symmetric = bool({"symmetric", "skew-symmetric", "hermitian"}.intersection(banner))
         self.declare(
             symmetric=symmetric,
@@ -50,8 +50,8 @@ class MatrixMarketPart(TextTablePart):
         )
 
     def declared(self) -> DataFrame:
-        rows, columns = self.highest or (0, 0)
-        return self._workspace.spark.range(-columns if self.bipartite else 1, rows + 1).where(
+        rows, columns = self.claims.highest or (0, 0)
+        return self._workspace.spark.range(-columns if self.claims.bipartite else 1, rows + 1).where(
             F.col("id") != 0
         )
 
@@ -67,7 +67,7 @@ class MatrixMarketPart(TextTablePart):
         self._check_count(self._entries, found["rows"], "entries")
         if found["zeros"]:
             values = range(2, len(self.names))
-            self.stored_zeros = found["zeros"], " OR ".join(f"_c{index} != 0" for index in values)
+            self.tally.stored_zeros = found["zeros"], " OR ".join(f"_c{index} != 0" for index in values)
 
 
 def _size_line(banner: list[str], lines: list[str], where: str) -> str:

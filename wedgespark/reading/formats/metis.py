@@ -12,14 +12,14 @@ from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
-from wedgespark.reading.head import Head
-from wedgespark.reading.ids import fullmatch
-from wedgespark.reading.request import OF_LINES, Format, Request
-from wedgespark.reading.text.flags import Flag, has, is_blank, is_within, only_in_rows, with_role
-from wedgespark.reading.text.lines import Storage
-from wedgespark.reading.text.list_part import ListPart, after, split, spread
-from wedgespark.reading.text.sizes import numbered
-from wedgespark.reading.text.text_part import each_file
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.formats.text.flags import Flag, has, is_blank, is_within, only_in_rows, with_role
+from wedgespark.reading.formats.text.lines import Storage
+from wedgespark.reading.formats.text.list_part import ListPart, after, split, spread
+from wedgespark.reading.formats.text.sizes import numbered
+from wedgespark.reading.formats.text.text_part import each_file
+from wedgespark.reading.parts.request import OF_LINES, Format, Request
+from wedgespark.reading.values.ids import fullmatch
 
 COMMENT = r"\A\s*[%#]"
 SIZES = r"\s*([0-9]{1,18})\s+([0-9]{1,18})(?:\s+([01]{1,3})(?:\s+([0-9]{1,4}))?)?\s*"
@@ -82,7 +82,6 @@ def _resembles(head: Head) -> bool:
 class MetisPart(ListPart):
     checks_ids = True
 
-    symmetric, listings_per_edge = True, 2
     lack = "does not hold the numbers that the first line announces.\nCorrect it"
 
     def __init__(self, request: Request, head: Head) -> None:
@@ -97,6 +96,7 @@ class MetisPart(ListPart):
         )
         super().__init__(request, [head.file], Storage.of(head), "metis")
         self._header, self.detected["symmetric"] = header, True
+        self.claims.symmetric, self.claims.listings_per_edge = True, 2
 
     def declared(self) -> DataFrame:
         return numbered(self._workspace.spark, 1, self._header.vertices, self._header.edges, self.name)

@@ -9,9 +9,11 @@ from typing import Any
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_HELD_BYTES
-from wedgespark.reading.endpoints.grids import WIDE, is_edge_index, is_matrix
-from wedgespark.reading.endpoints.names import fits, words
-from wedgespark.reading.endpoints.preview import PREVIEW_ROWS
+from wedgespark.reading.columns.grids import WIDE, is_edge_index, is_matrix
+from wedgespark.reading.columns.names import fits, words
+from wedgespark.reading.columns.preview import PREVIEW_ROWS
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.files.listing import File
 from wedgespark.reading.formats import json_lines
 from wedgespark.reading.formats.json_document import (
     LINKS,
@@ -23,10 +25,8 @@ from wedgespark.reading.formats.json_document import (
     read_text,
 )
 from wedgespark.reading.formats.whole_graph import GraphWriter, whole_graph
-from wedgespark.reading.head import Head
-from wedgespark.reading.listing import File
-from wedgespark.reading.part import Part
-from wedgespark.reading.request import Request
+from wedgespark.reading.parts.part import Part
+from wedgespark.reading.parts.request import Request
 
 VERTEX_WORDS = frozenset("n v node nodes nodelist vertex vertices".split())
 

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wedgespark.errors import InputError
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.formats.text.dialect import Dialect
 from wedgespark.reading.formats.whole_graph import GraphWriter
-from wedgespark.reading.head import Head
-from wedgespark.reading.text.dialect import Dialect
 
 MOST_ROWS = 300
 

@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from wedgespark.errors import InputError
-from wedgespark.reading.damage import unreadable
-from wedgespark.reading.head import Head
-from wedgespark.reading.listing import File
-from wedgespark.reading.part import Part
-from wedgespark.reading.request import Format, Request
-from wedgespark.reading.tables import open_files
+from wedgespark.reading.files.damage import unreadable
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.files.listing import File
+from wedgespark.reading.parts.part import Part
+from wedgespark.reading.parts.request import Format, Request
+from wedgespark.reading.parts.tables import open_files
 
 
 def _recognizes(head: Head) -> bool:

@@ -9,9 +9,9 @@ from typing import NoReturn
 
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_HELD_BYTES
-from wedgespark.reading.endpoints.values import is_number
+from wedgespark.reading.columns.values import is_number
+from wedgespark.reading.files.head import Head
 from wedgespark.reading.formats.whole_graph import GraphWriter, whole_graph
-from wedgespark.reading.head import Head
 
 LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 MOST_VERTICES = 10_000_000

@@ -18,11 +18,16 @@ from pyspark.sql import types as T
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_type
 
 from wedgespark.errors import InputError
-from wedgespark.reading.copies import Copy
-from wedgespark.reading.damage import UnreadableError, unreadable
-from wedgespark.reading.endpoints.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Preview, quoted
-from wedgespark.reading.feeds import Direct, carried_parquet, direct_parquet, tasks_can_open
-from wedgespark.reading.footers import read_footers
+from wedgespark.reading.columns.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Preview, quoted
+from wedgespark.reading.delivery.copies import Copy
+from wedgespark.reading.delivery.feeds import Direct, carried_parquet, direct_parquet, is_bulky
+from wedgespark.reading.delivery.partitions import key_type, load
+from wedgespark.reading.delivery.route import Route, choose
+from wedgespark.reading.delivery.sieve import Sieve
+from wedgespark.reading.files.damage import UnreadableError, unreadable
+from wedgespark.reading.files.footers import read_footers
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.files.listing import File
 from wedgespark.reading.formats.parquet_schema import (
     TIME_UNITS,
     Stored,
@@ -33,15 +38,11 @@ from wedgespark.reading.formats.parquet_schema import (
     spark_type,
     written_schema,
 )
-from wedgespark.reading.head import Head
-from wedgespark.reading.listing import File
-from wedgespark.reading.part import Part
-from wedgespark.reading.partitions import key_type, load
-from wedgespark.reading.request import Format, Request
-from wedgespark.reading.selection import Selection
-from wedgespark.reading.sieve import Sieve
-from wedgespark.reading.string_types import traits_of
-from wedgespark.reading.tables import UnsupportedTypeError, open_files
+from wedgespark.reading.parts.part import Part
+from wedgespark.reading.parts.request import Format, Request
+from wedgespark.reading.parts.tables import UnsupportedTypeError, open_files
+from wedgespark.reading.values.selection import Selection
+from wedgespark.reading.values.string_types import traits_of
 from wedgespark.spark.shipping import map_batches
 from wedgespark.spark.versions import core_count, to_frame
 
@@ -137,8 +138,7 @@ class ParquetPart(Part):
     ) -> None:
         self._spark, self._footers = request.workspace.spark, footers
         self._copy: Copy | None = None
-        self.files = [footer.file for footer in footers]
-        self._is_flat = self._is_in_place = False
+        self.files = files = [footer.file for footer in footers]
         stored = columns_of(
             footers[0].metadata.schema.to_arrow_schema().with_metadata(footers[0].metadata.metadata or {}),
             self.files[0].keys,
@@ -147,7 +147,7 @@ class ParquetPart(Part):
         selection = selection or request.select(
             Preview([each.field() for each in stored], lambda: self._first_rows(stored))
         )
-        self._selection, preview, picked = selection, selection.preview, selection.needed
+        self._selection, preview, picked = selection, selection.preview, selection.read
         by_path = {each.path: each for each in stored}
         self._columns = {role: by_path[preview.fields[index].path] for role, index in picked.items()}
         folded = [tuple(map(str.casefold, each.path)) for each in preview.fields]
@@ -160,34 +160,46 @@ class ParquetPart(Part):
         self._stored_types = {role: self._spark_type(request.name, role) for role in picked}
         types = {role: self._stored_types[role] for role in selection.picked}
         detected = {"format": "parquet", **selection.labels}
-        super().__init__(request.name, request.snapshot, types, detected, selection)
+        super().__init__(
+            request.name, request.snapshot, files, request.facts("parquet", files), types, detected, selection
+        )
+        if (time := self._columns.get("time")) and (time.is_absent or self._is_count(time)):
+            self.claims.time_unit = "seconds" if time.is_absent else TIME_UNITS[time.type.unit]
         written = written_schema(footers[0].metadata.metadata)
         self.traits = {role: traits_of(written, self._columns[role].path) for role in types}
-        self._in_tasks = request.goes_to_tasks(self)
-        self._is_opened = tasks_can_open(self._spark, self.files[0].location)
-        self.needs_copy = not self._is_opened and request.workspace.scratch is not None
-        if not self.has_lists and selection.is_plain:
-            self._use_footers()
+        self._located = [(footer.file.location, footer.metadata) for footer in footers]
+        self._names = {role: self._columns[role].path[0] for role in types}
+        self._is_flat = (
+            not (self.has_lists or selection.filters) and selection.is_plain and self._use_footers()
+        )
+        """Tasks could take the stored columns as they are."""
+        self.facts.form = "parquet" if self._is_flat or selection.filters or self.facts.converts else "table"
+        self.facts.is_bulky = not files[0].is_carried and is_bulky(self._located, self._names.values())
 
     def frame(self) -> DataFrame:
-        self.hold()
-        return self._stored() if self._copy is None else self._copy.frame
+        if self._copy is None:
+            # What tasks would read by themselves, Spark now needs too.
+            choice = choose(self.facts if self.route == Route.COPY else replace(self.facts, converts=True))
+            with self.snapshot.unchanged([file for file, _ in self._located]):
+                self._copy = self._held(self._stored(), choice)
+        return self._copy.frame
+
+    def surveyed(self) -> DataFrame:
+        return self.frame() if self.route == Route.COPY else self._stored()
 
     def in_place(self) -> DataFrame:
         return self._stored(with_file=True)
 
     def sample(self, sieve: Sieve) -> list[DataFrame]:
-        is_direct = sieve.in_tasks is not None and self._is_flat and not self.files[0].is_carried
-        if not (sieve.in_tasks and is_direct and (direct := self._direct_files())):
+        self.facts.converts |= sieve.in_tasks is None
+        if not (sieve.in_tasks and (direct := self.direct())):
             return super().sample(sieve)
-        cores, keep = core_count(self._spark, (self.size or 0) / TASK_ROWS), sieve.in_tasks
-        frame, decode, *_ = direct(cores * -(-(self.size or 1) // (cores * TASK_ROWS)))
+        cores, keep = core_count(self._spark, (self.tally.size or 0) / TASK_ROWS), sieve.in_tasks
+        frame, decode, *_ = direct(cores * -(-(self.tally.size or 1) // (cores * TASK_ROWS)))
         rows = map_batches(
             frame(), lambda batches: keep.of_parquet(decode(batches)), from_arrow_schema(keep.schema)
         )
-        return [
-            self.snapshot.copy(sieve.finished(rows), self.name, [file.location for file in self.files]).frame
-        ]
+        return [self._copied(sieve.finished(rows)).frame]
 
     def pieces(self, count: int, rows: int) -> list[pa.RecordBatch] | None:
         """The starts of evenly spaced row groups. Fewer than `count` give longer starts."""
@@ -195,7 +207,7 @@ class ParquetPart(Part):
             return None
         groups = [(each.file, at) for each in self._footers for at in range(each.metadata.num_row_groups)]
         chosen = groups[:: -(-len(groups) // count) or 1]
-        columns = {role: self._columns[role].path[0] for role in self.types}
+        columns = self._names
 
         def start(file: File, group: int) -> list[pa.RecordBatch]:
             with pq.ParquetFile(file.location.for_arrow(), pre_buffer=False, buffer_size=1 << 20) as opened:
@@ -216,39 +228,29 @@ class ParquetPart(Part):
         return sum(footer.metadata.num_rows for footer in self._footers)
 
     def hold(self) -> None:
-        """A condition may follow the clock, so its rows are always copied."""
-        if self._copy is not None or self._is_in_place:
-            return
-        files, is_ours = [file.location for file in self.files], all(file.label for file in self.files)
-        self._is_in_place = self._selection.condition is None and (is_ours or self.snapshot.watches(files))
-        if not self._is_in_place:
-            with self.snapshot.unchanged(files):
-                self._copy = self.snapshot.copy(self._stored(), self.name, in_tasks=self._in_tasks)
+        if self.route == Route.COPY:
+            self.frame()
 
     def direct(self) -> Direct | None:
-        if not self._is_opened:
+        route, files = self.route, [file for file, _ in self._located]
+        if route == Route.COPY:
             self.hold()
-        if self._copy is not None:
-            return None if self.has_lists else self._copy.direct({role: role for role in self.types})
-        return self._direct_files() if self._is_flat else None
-
-    def _direct_files(self) -> Direct | None:
-        footers = [(footer.file.location, footer.metadata) for footer in self._footers]
-        columns = {role: self._columns[role].path[0] for role in self.types}
-        if self.files[0].is_carried:
-            return carried_parquet(self._spark, [file for file, _ in footers], columns)
-        return direct_parquet(
-            self._spark, footers, columns, self.snapshot.stamps([file for file, _ in footers])
-        )
+            return (
+                self._copy.direct({role: role for role in self.types})
+                if self._copy and not self.has_lists
+                else None
+            )
+        if route == Route.WHOLE_FILES and self.files[0].is_carried:
+            return carried_parquet(self._spark, files, self._names)
+        self.snapshot.watch(files if route == Route.WHOLE_FILES and not self.facts.is_ours else ())
+        return direct_parquet(self._spark, route, self._located, self._names, self.snapshot.stamps(files))
 
     def measure(self, aggregates: Mapping[str, Column]) -> dict[str, Any]:
-        # Tasks will read such files in place, so a check of the weights should not cost a copy.
-        is_direct = "weight" in self.types and self._in_tasks and self._is_opened and self._is_flat
-        found = self._aggregate(
-            self._stored() if is_direct and self._copy is None else self.frame(), aggregates
-        )
+        found = super().measure(aggregates)
         if not self.has_lists and self._selection.split is None:
-            self.filtered_rows = sum(footer.metadata.num_rows for footer in self._footers) - found["rows"]
+            self.tally.filtered_rows = (
+                sum(footer.metadata.num_rows for footer in self._footers) - found["rows"]
+            )
         return found
 
     def _stored(self, *, with_file: bool = False) -> DataFrame:
@@ -322,23 +324,21 @@ class ParquetPart(Part):
                 break
         return rows
 
-    def _use_footers(self) -> None:
-        self.size = sum(footer.metadata.num_rows for footer in self._footers)
+    def _use_footers(self) -> bool:
+        self.tally.size = sum(footer.metadata.num_rows for footer in self._footers)
         columns = self._columns
         if not all(each.is_in_file for each in columns.values()):
-            return
+            return False
         for role, column in columns.items():
             if column.type == pa.uint64():
                 extent = self._extent(column)
                 if extent is not None and extent[0] >= 0 and extent[1] < 2**63:
                     self.types[role] = T.LongType()
-        if self.time_unit is None and isinstance(self.types.get("time"), T.IntegralType):
-            self.time_range = self._extent(columns["time"])
+        if self.claims.time_unit is None and isinstance(self.types.get("time"), T.IntegralType):
+            self.tally.time_range = self._extent(columns["time"])
         # Spark shifts the old dates of a writer that used the Julian calendar.
         is_julian = any(b"spark.legacy" in key for key in self._footers[0].metadata.metadata or {})
-        self._is_flat = all(len(each.path) == 1 for each in columns.values()) and not (
-            is_julian and "time" in columns
-        )
+        return all(len(each.path) == 1 for each in columns.values()) and not (is_julian and "time" in columns)
 
     def _leaf(self, column: Stored) -> int:
         schema, wanted = self._footers[0].metadata.schema, (column.path[-1], ".".join(column.path))
@@ -368,7 +368,6 @@ class ParquetPart(Part):
     def _spark_type(self, where: str, role: str) -> T.DataType:
         column = self._columns[role]
         if column.is_absent and role == "time":
-            self.time_unit = "seconds"
             return T.LongType()
         if column.is_key and role in ("src", "dst"):
             # Beside a numeric endpoint, the key `1.0` is the number 1.
@@ -378,10 +377,7 @@ class ParquetPart(Part):
                 return T.DoubleType()
         is_role = role in self._selection.picked
         if pa.types.is_timestamp(column.type) and (role == "time" or not is_role):
-            if not self._is_count(column):
-                return T.TimestampType()
-            self.time_unit = TIME_UNITS[column.type.unit] if is_role else self.time_unit
-            return T.LongType()
+            return T.LongType() if self._is_count(column) else T.TimestampType()
         if (type := spark_type(column.type) or (None if is_role else any_spark_type(column.type))) is None:
             name, field = column.field().name, next(column.nested(), None)
             remedy = (

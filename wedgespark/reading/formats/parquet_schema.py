@@ -13,11 +13,11 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 from pyspark.sql.pandas.types import from_arrow_type
 
-from wedgespark.reading.endpoints.preview import Field
-from wedgespark.reading.endpoints.values import LIST_ELEMENTS
-from wedgespark.reading.ids import ID_TYPES
-from wedgespark.reading.tables import MOST_NESTED
-from wedgespark.reading.time_units import from_number
+from wedgespark.reading.columns.preview import Field
+from wedgespark.reading.columns.values import LIST_ELEMENTS
+from wedgespark.reading.parts.tables import MOST_NESTED
+from wedgespark.reading.values.ids import ID_TYPES
+from wedgespark.reading.values.time_units import from_number
 
 TIME_UNITS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 SPARK_TYPES = {

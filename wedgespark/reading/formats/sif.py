@@ -7,18 +7,18 @@ from collections.abc import Sequence
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from wedgespark.reading.endpoints.names import fits
-from wedgespark.reading.endpoints.values import is_word
+from wedgespark.reading.columns.names import fits
+from wedgespark.reading.columns.values import is_word
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.files.listing import File
 from wedgespark.reading.formats import delimited
-from wedgespark.reading.head import Head
-from wedgespark.reading.listing import File
-from wedgespark.reading.part import Part
-from wedgespark.reading.request import OF_LINES, Format, Request
-from wedgespark.reading.text.flags import Flag, comment_case, is_blank, only_in_rows, with_role
-from wedgespark.reading.text.layout import COMMENT
-from wedgespark.reading.text.lines import Storage
-from wedgespark.reading.text.list_part import ListPart, after, split, spread
-from wedgespark.reading.text.text_part import alike
+from wedgespark.reading.formats.text.flags import Flag, comment_case, is_blank, only_in_rows, with_role
+from wedgespark.reading.formats.text.layout import COMMENT
+from wedgespark.reading.formats.text.lines import Storage
+from wedgespark.reading.formats.text.list_part import ListPart, after, split, spread
+from wedgespark.reading.formats.text.text_part import alike
+from wedgespark.reading.parts.part import Part
+from wedgespark.reading.parts.request import OF_LINES, Format, Request
 
 
 def _has_tabs(head: Head) -> bool:

@@ -12,12 +12,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from wedgespark.errors import InputError
-from wedgespark.reading.columns import EdgeColumns
+from wedgespark.reading.columns.roles import EdgeColumns
+from wedgespark.reading.files.decoding import decoded_lines
+from wedgespark.reading.files.head import Head
+from wedgespark.reading.files.listing import File
 from wedgespark.reading.formats.parquet import open_parquet
-from wedgespark.reading.head import Head, decode_line
-from wedgespark.reading.listing import File
-from wedgespark.reading.part import Part
-from wedgespark.reading.request import Format, Request
+from wedgespark.reading.parts.part import Part
+from wedgespark.reading.parts.request import Format, Request
 
 SCHEMA = pa.schema({"src": pa.string(), "dst": pa.list_(pa.string())})
 BATCH_IDS = 200_000
@@ -52,12 +53,9 @@ class GraphWriter:
         self._writer = pq.ParquetWriter(path, self._schema)
 
     def lines(self, path: Path) -> Iterator[str]:
-        """Where no encoding is known, a line that is not UTF-8 is Windows-1252."""
-        encoding = self.request.head(self.file).encoding
-        with path.open(encoding=encoding or "latin-1", errors="backslashreplace") as lines:
-            for line in lines:
-                text = line if encoding or line.isascii() else decode_line(line.encode("latin-1"))
-                yield text.lstrip("\ufeff").rstrip("\n")
+        return decoded_lines(
+            path, self.request.head(self.file).encoding, self.file, self.request.workspace.warn
+        )
 
     def readable_ids(self, ids: Sequence[str], labels: Sequence[str | None]) -> Sequence[str]:
         """The labels if they tell all vertices apart, as writers such as NetworkX keep the real ids there."""
@@ -156,11 +154,11 @@ def whole_graph(
                 ),
             )
             (part,) = open_parquet(own, [request.staging.publish(graph.copy)])
-            part.is_table, part.listings_per_edge = False, graph.listings_per_edge
-            part.has_default_weight = True
-            part.symmetric, part.bipartite = graph.directions == {False}, graph.bipartite
+            part.origin.is_table, part.claims.listings_per_edge = False, graph.listings_per_edge
+            part.claims.has_default_weight = True
+            part.claims.symmetric, part.claims.bipartite = graph.directions == {False}, graph.bipartite
             part.detected.update(format=names[0], src=graph.endpoints[0], dst=graph.endpoints[1])
-            part.detected.update({"symmetric": True} if part.symmetric else {})
+            part.detected.update({"symmetric": True} if part.claims.symmetric else {})
             part.detected.update({"unread_names": graph.names} if graph.names else {})
             part.detected.update({"weight": graph.weight} if graph.weight else {})
             parts.append(part)

@@ -1,0 +1,1 @@
+"""`route.py` decides how a part reaches the tasks, and the rest carry that out on one snapshot."""

@@ -1,0 +1,1 @@
+"""Listing, commit markers, compression, and bytes to text."""

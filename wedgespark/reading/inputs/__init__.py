@@ -1,0 +1,1 @@
+"""From what the caller named to parts: which files are data, and which format opens them."""

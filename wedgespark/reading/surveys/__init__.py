@@ -1,0 +1,1 @@
+"""One pass over a part, which settles what its ids, times and weights mean."""

@@ -1,0 +1,171 @@
+"""A time column as microseconds since 1970 UTC. No step here consults the session's time zone."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from enum import IntFlag, auto
+from typing import Any
+
+from pyspark.sql import Column
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
+
+from wedgespark.errors import InputError
+from wedgespark.reading.columns.values import MARKERS
+from wedgespark.reading.parts.part import Part
+from wedgespark.reading.values.ids import IdColumn, first_case, fullmatch
+from wedgespark.reading.values.time_text import (
+    DAY_FIRST,
+    MONTH_FIRST,
+    as_pattern,
+    from_iso,
+    from_pattern,
+    reordered,
+)
+from wedgespark.reading.values.time_units import PER_SECOND, UNIT_NAMES, choose_unit, from_number
+from wedgespark.spark.workspace import Workspace
+
+DECIMAL = r"[-+]?[0-9]{1,20}(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?"
+
+
+class Form(IntFlag):
+    NUMBER = auto()
+    ISO = auto()
+    DAY_FIRST = auto()
+    MONTH_FIRST = auto()
+    EITHER_FIRST = auto()
+    """A date such as 03/04/2020."""
+    PATTERN = auto()
+    UNKNOWN = auto()
+
+
+class TimeColumn:
+    """First says what to find out in the survey's pass, and then converts by what was found."""
+
+    def __init__(self, part: Part, format: str | None, null_values: Sequence[str]) -> None:
+        self._part = part
+        self._type = part.types["time"]
+        self._unit = part.claims.time_unit or UNIT_NAMES.get((format or "").lower())
+        self._format = format
+        self._pattern = as_pattern(format) if format and not self._unit else None
+        self._null_values = null_values
+        self.stored_unit: str | None = None
+        """After `microseconds`: the unit in which tasks find the times, if they are plain counts there."""
+        self._is_dated = isinstance(self._type, T.TimestampType | T.TimestampNTZType | T.DateType)
+        self.uses_format = not (self._is_dated or part.claims.time_unit)
+        self._is_number = isinstance(self._type, T.NumericType) and not self._pattern
+        if not (self._is_dated or isinstance(self._type, T.NumericType | T.StringType | T.NullType)):
+            raise InputError(
+                f"Column {part.detected['time']!r} of {part.name} has the type "
+                f"{self._type.simpleString()[:60]}.\nGive `time=` a column of times, text or numbers."
+            )
+
+    def aggregates(self) -> dict[str, Column]:
+        if self._is_dated or self._part.claims.time_unit or (self._is_number and self._known_range()):
+            return {}
+        if self._is_number:
+            number = self._value().cast("double")
+            return {"earliest": F.min(number), "latest": F.max(number)}
+        forms, text = {"forms": F.bit_or(self._form())}, self._value()
+        number = F.when(fullmatch(text, DECIMAL), text.cast("double"))
+        return forms if self._pattern else {**forms, "earliest": F.min(number), "latest": F.max(number)}
+
+    def microseconds(self, workspace: Workspace, found: Mapping[str, Any]) -> Column:
+        form, column = self._convert(workspace, found)
+        self._part.detected["time_format"] = form
+        if form == "timestamp":
+            self.stored_unit = self._part.claims.time_unit or "microseconds"
+        elif form in PER_SECOND and (isinstance(self._type, T.IntegralType) or self._part.scanned):
+            self.stored_unit = form
+        return column
+
+    def _convert(self, workspace: Workspace, found: Mapping[str, Any]) -> tuple[str, Column]:
+        if isinstance(self._type, T.DateType):
+            return "date", F.unix_date("time").cast("long") * 86_400_000_000
+        if isinstance(self._type, T.TimestampNTZType):
+            # A cast to a timestamp would place it in the session's time zone.
+            elapsed = F.col("time") - F.expr("TIMESTAMP_NTZ '1970-01-01 00:00:00'")
+            return "timestamp", (elapsed.cast("decimal(20,6)") * 1_000_000).cast("long")
+        if self._is_dated:
+            return "timestamp", F.unix_micros("time")
+        if self._part.claims.time_unit:
+            return "timestamp", from_number(F.col("time"), self._part.claims.time_unit, is_integer=True)
+        forms = Form.NUMBER if self._is_number else Form(found["forms"] or 0)
+        scanned = self._part.scanned.time_range if self._part.scanned else None
+        forms |= Form.NUMBER if scanned else Form(0)
+        self._refuse_doubt(workspace, forms)
+        value = self._value()
+        if self._pattern:
+            return self._pattern, from_pattern(value, self._pattern)
+        if forms == Form.NUMBER:
+            ends = self._known_range() or (found["earliest"], found["latest"])
+            known = [each for each in (*ends, *(scanned or ())) if each is not None] or [0]
+            unit = choose_unit(workspace, self._part.name, min(known), max(known), self._unit)
+            return unit, from_number(value, unit, is_integer=isinstance(self._type, T.IntegralType))
+        if forms & (Form.DAY_FIRST | Form.MONTH_FIRST | Form.EITHER_FIRST):
+            name, order = (
+                ("month first", MONTH_FIRST) if forms & Form.MONTH_FIRST else ("day first", DAY_FIRST)
+            )
+            return name, from_iso(reordered(value, order))
+        return "ISO 8601", from_iso(value)
+
+    def _known_range(self) -> tuple[float, float] | None:
+        return None if self._null_values else self._part.tally.time_range
+
+    def _value(self) -> Column:
+        if self._is_number:
+            return IdColumn("time", self._type, False, self._null_values).value()
+        text = F.trim(
+            IdColumn("time", self._type, False, self._null_values).as_string(markers_are_missing=False)
+        )
+        return F.when(~text.isin("", "NaT", *MARKERS), text)
+
+    def _form(self) -> Column:
+        text = self._value()
+        missing = (text.isNull(), 0)
+        if self._pattern:
+            parsed = (from_pattern(text, self._pattern).isNotNull(), Form.PATTERN)
+            return first_case(missing, parsed, otherwise=Form.UNKNOWN)
+        number = (fullmatch(text, DECIMAL), Form.NUMBER)
+        if self._unit:
+            return first_case(missing, number, otherwise=Form.UNKNOWN)
+        day_first, month_first = (from_iso(reordered(text, order)) for order in (DAY_FIRST, MONTH_FIRST))
+        return first_case(
+            missing,
+            number,
+            (from_iso(text).isNotNull(), Form.ISO),
+            (day_first.isNotNull() & month_first.isNotNull(), Form.EITHER_FIRST),
+            (day_first.isNotNull(), Form.DAY_FIRST),
+            (month_first.isNotNull(), Form.MONTH_FIRST),
+            otherwise=Form.UNKNOWN,
+        )
+
+    def _refuse_doubt(self, workspace: Workspace, forms: Form) -> None:
+        orders = forms & (Form.DAY_FIRST | Form.MONTH_FIRST)
+        if forms & Form.UNKNOWN and self._format:
+            culprit, fault = (
+                Form.UNKNOWN,
+                f"does not fit `time_format={self._format!r}`.\nCorrect the one or the other.",
+            )
+        elif forms & Form.UNKNOWN:
+            culprit, fault = (
+                Form.UNKNOWN,
+                "is no ISO 8601 time or Unix time.\nCorrect it, or give `time_format=`.",
+            )
+        elif forms & Form.NUMBER and forms != Form.NUMBER:
+            culprit, fault = Form.NUMBER, "is a number among dates.\nWrite all times in one form."
+        elif orders == Form.DAY_FIRST | Form.MONTH_FIRST:
+            culprit, fault = (
+                Form.MONTH_FIRST,
+                "has the month first, and others the day.\nWrite all in one form.",
+            )
+        elif forms & Form.EITHER_FIRST and not orders:
+            culprit = Form.EITHER_FIRST
+            fault = (
+                "may have the day or the month first.\nGive `time_format=`, such as dd/MM/yyyy or MM/dd/yyyy."
+            )
+        else:
+            return
+        with workspace.step(f"Reading {self._part.name} for the faulty time"):
+            where, text = self._part.first(F.when(self._form() == int(culprit), self._value())) or ("", "")
+        raise InputError(f"{where}: the time {text[:60]!r} {fault}")

@@ -1,0 +1,1 @@
+"""Ids, numbers, times and conditions, as Spark expressions."""
