@@ -117,6 +117,24 @@ def test_and_so_do_their_checks(load, save):
         read("nan")
 
 
+@pytest.mark.portable
+def test_tasks_decode_many_small_files_as_spark_would(load, tmp_path, monkeypatch):
+    at = pd.date_range("2024-01-01", periods=len(ROWS), freq="h", tz="UTC")
+    rows = ROWS.assign(
+        src=ROWS.src.astype("uint64"), at=at, day=at.date, kind=pd.Categorical(ROWS.dst.astype(str))
+    )
+    for number in range(40):
+        rows[number::40].to_parquet(tmp_path / f"{number}.parquet", index=False)
+    options = {
+        "weight": "w",
+        "where": "at > TIMESTAMP '2024-01-02 00:00:00Z' AND day < '2024-01-05' AND kind != '7'",
+    }
+    expected = load(tmp_path, **options).rows
+    monkeypatch.setattr("wedgespark.reading.formats.parquet.load", None)
+    assert load(tmp_path, in_tasks=True, **options).rows == expected
+    assert 60 < expected.total() <= 71
+
+
 def test_many_files_are_named_to_spark_by_their_folder_unless_it_holds_others(spark, tmp_path):
     for at in range(40):
         (tmp_path / f"{at}.txt").write_text(str(at))

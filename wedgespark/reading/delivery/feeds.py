@@ -128,8 +128,16 @@ def direct_parquet(
 ) -> Direct | None:
     """`columns` has the stored name of each role. It is `None` on a route through Spark's reader."""
     files = [file for file, footer in footers if footer.num_rows]
+    if route == Route.WHOLE_FILES and files:
+        decode, size = partial(read_contents, columns=columns), sum(file.size for file in files)
+        return lambda _: Source(
+            lambda: whole_files(spark, files).select("path", "content"), decode, size=size
+        )
+    return None if route == Route.ROWS else row_groups(spark, footers, columns, stamps)
 
-    def row_groups(tasks: int) -> Source:
+
+def row_groups(spark: SparkSession, footers: Footers, columns: Mapping[str, str], stamps: Stamps) -> Direct:
+    def source(tasks: int) -> Source:
         shares = _deal_out(footers, tasks)
         return Source(
             lambda: spark.range(len(shares), numPartitions=len(shares) or 1),
@@ -137,11 +145,7 @@ def direct_parquet(
             share_numbers(shares),
         )
 
-    def fetched(_: int) -> Source:
-        decode, size = partial(read_contents, columns=columns), sum(file.size for file in files)
-        return Source(lambda: whole_files(spark, files).select("path", "content"), decode, size=size)
-
-    return {Route.ROW_GROUPS: row_groups, Route.WHOLE_FILES: fetched if files else row_groups}.get(route)
+    return source
 
 
 def carried_parquet(spark: SparkSession, files: Sequence[Location], columns: Mapping[str, str]) -> Direct:

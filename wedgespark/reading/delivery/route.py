@@ -28,6 +28,8 @@ class Facts:
     """We wrote its files, so they cannot change."""
     is_bulky: bool = False
     """Its files are too large to fetch whole, or mostly hold other columns."""
+    is_scattered: bool = False
+    """It has many small files, and simple columns."""
     is_tiny: bool = False
     filters: bool = False
     """A condition has to look at each row."""
@@ -49,9 +51,12 @@ class Choice(NamedTuple):
     """What Spark reads goes into a copy. Otherwise its files are watched for a change."""
     is_for_tasks: bool = False
     """That copy should suit Python tasks."""
+    skips_reader: bool = False
+    """Tasks decode the files for Spark, whose own reader takes several times as long to open each."""
 
 
 def choose(facts: Facts) -> Choice:
+    skips_reader = facts.is_scattered and facts.tasks_can_open and facts.has_python
     is_text, may_change = facts.form == "text", not facts.is_ours
     needs_spark = _first(
         (not facts.has_python, "the sql engine runs no Python"),
@@ -76,11 +81,14 @@ def choose(facts: Facts) -> Choice:
         else:
             return Choice(Route.LINES, "only Spark can open its files", bool(needs_copy))
     if not needs_spark and facts.tasks_can_open and not (may_change and facts.is_lasting):
-        return Choice(Route.ROW_GROUPS, "tasks can open its files")
+        return Choice(Route.ROW_GROUPS, "tasks can open its files", skips_reader=skips_reader)
     if needs_copy:
-        return Choice(Route.COPY, needs_copy, True, facts.has_python and not (facts.converts or is_text))
+        return Choice(
+            Route.COPY, needs_copy, True, facts.has_python and not (facts.converts or is_text), skips_reader
+        )
     if needs_spark or facts.is_bulky:
-        return Choice(Route.ROWS, needs_spark or "its files are large, or hold mostly other columns")
+        reason = needs_spark or "its files are large, or hold mostly other columns"
+        return Choice(Route.ROWS, reason, skips_reader=skips_reader)
     return Choice(Route.WHOLE_FILES, "only Spark can open its files")
 
 

@@ -15,12 +15,12 @@ import pyarrow.parquet as pq
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
-from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_type
+from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema, to_arrow_type
 
 from wedgespark.errors import InputError
 from wedgespark.reading.columns.preview import PREVIEW_COLUMNS, PREVIEW_ROWS, Preview, quoted
 from wedgespark.reading.delivery.copies import Copy
-from wedgespark.reading.delivery.feeds import Direct, carried_parquet, direct_parquet, is_bulky
+from wedgespark.reading.delivery.feeds import Direct, carried_parquet, direct_parquet, is_bulky, row_groups
 from wedgespark.reading.delivery.partitions import key_type, load
 from wedgespark.reading.delivery.route import Route, choose
 from wedgespark.reading.delivery.sieve import Sieve
@@ -41,11 +41,13 @@ from wedgespark.reading.formats.parquet_schema import (
 from wedgespark.reading.parts.part import Part
 from wedgespark.reading.parts.request import Format, Request
 from wedgespark.reading.parts.tables import UnsupportedTypeError, open_files
+from wedgespark.reading.tasks.packing import cast_all
 from wedgespark.reading.values.selection import Selection
 from wedgespark.reading.values.string_types import traits_of
 from wedgespark.spark.shipping import map_batches
 from wedgespark.spark.versions import core_count, to_frame
 
+SMALL_FILE_ROWS = 1 << 14
 TASK_ROWS = 1 << 26
 """For a scan that keeps few of them, and so holds none."""
 
@@ -167,6 +169,8 @@ class ParquetPart(Part):
             self.claims.time_unit = "seconds" if time.is_absent else TIME_UNITS[time.type.unit]
         written = written_schema(footers[0].metadata.metadata)
         self.traits = {role: traits_of(written, self._columns[role].path) for role in types}
+        # Spark shifts the old dates of a writer that used the Julian calendar.
+        self._is_julian = any(b"spark.legacy" in key for key in footers[0].metadata.metadata or {})
         self._located = [(footer.file.location, footer.metadata) for footer in footers]
         self._names = {role: self._columns[role].path[0] for role in types}
         self._is_flat = (
@@ -174,6 +178,13 @@ class ParquetPart(Part):
         )
         """Tasks could take the stored columns as they are."""
         self.facts.form = "parquet" if self._is_flat or selection.filters or self.facts.converts else "table"
+        are_simple = all(
+            each.is_in_file and not (each.path[1:] or pa.types.is_nested(each.type))
+            for each in self._columns.values()
+        )
+        self.facts.is_scattered = (
+            are_simple and not self._is_julian and len(files) > 32 + self.rough_size() // SMALL_FILE_ROWS
+        )
         self.facts.is_bulky = not files[0].is_carried and is_bulky(self._located, self._names.values())
 
     def frame(self) -> DataFrame:
@@ -267,7 +278,17 @@ class ParquetPart(Part):
         rows = self._spread(self._selection.kept(rows.withColumns(counts) if counts else rows))
         return rows.withColumns({role: F.col(role).cast(type) for role, type in self.types.items()})
 
+    def _decoded_by_tasks(self) -> DataFrame:
+        names = {role: each.path[0] for role, each in self._columns.items()}
+        schema = T.StructType([T.StructField(*each) for each in self._stored_types.items()])
+        stamps, types = self.snapshot.stamps([file for file, _ in self._located]), to_arrow_schema(schema)
+        tasks = core_count(self._spark, 4) * -(-self.rough_size() // TASK_ROWS)
+        frame, decode, *_ = row_groups(self._spark, self._located, names, stamps)(tasks)
+        return map_batches(frame(), lambda rows: cast_all(decode(rows), types), schema)
+
     def _loaded(self, with_file: bool) -> DataFrame:
+        if choose(self.facts).skips_reader and not with_file:
+            return self._decoded_by_tasks()
         types = {each.path: self._stored_types[role] for role, each in self._columns.items()}
         uses_keys = any(each.is_key for each in self._columns.values())
         reader = self._spark.read.format("parquet").schema(spark_schema(types))
@@ -336,9 +357,9 @@ class ParquetPart(Part):
                     self.types[role] = T.LongType()
         if self.claims.time_unit is None and isinstance(self.types.get("time"), T.IntegralType):
             self.tally.time_range = self._extent(columns["time"])
-        # Spark shifts the old dates of a writer that used the Julian calendar.
-        is_julian = any(b"spark.legacy" in key for key in self._footers[0].metadata.metadata or {})
-        return all(len(each.path) == 1 for each in columns.values()) and not (is_julian and "time" in columns)
+        return all(len(each.path) == 1 for each in columns.values()) and not (
+            self._is_julian and "time" in columns
+        )
 
     def _leaf(self, column: Stored) -> int:
         schema, wanted = self._footers[0].metadata.schema, (column.path[-1], ".".join(column.path))

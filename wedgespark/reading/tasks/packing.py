@@ -48,8 +48,14 @@ def unpack(batches: Iterable[pa.RecordBatch], columns: Mapping[str, str]) -> Ite
 def unpack_as(
     batches: Iterable[pa.RecordBatch], types: Mapping[str, pa.DataType]
 ) -> Iterator[pa.RecordBatch]:
-    for rows in unpack(batches, {name: name for name in types}):
-        yield pa.record_batch([rows[name].cast(type) for name, type in types.items()], list(types))
+    return cast_all(unpack(batches, {name: name for name in types}), pa.schema(types))
+
+
+def cast_all(batches: Iterable[pa.RecordBatch], schema: pa.Schema) -> Iterator[pa.RecordBatch]:
+    return (
+        pa.record_batch([rows[each.name].cast(each.type) for each in schema], schema.names)
+        for rows in batches
+    )
 
 
 def pack_with_checksums(batches: Iterable[pa.RecordBatch], names: list[str]) -> Iterator[pa.RecordBatch]:
