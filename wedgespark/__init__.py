@@ -28,6 +28,7 @@ from wedgespark.results import (
     Group,
     Measure,
     MotifsResult,
+    PairsResult,
     Plan,
     Result,
     Run,
@@ -43,7 +44,16 @@ from wedgespark.version import __version__
 
 if TYPE_CHECKING:
     from wedgespark.commands.compare import compare
-    from wedgespark.commands.functions import directed, doulion, estimate, exact, motifs, sketch, triangles
+    from wedgespark.commands.functions import (
+        directed,
+        doulion,
+        estimate,
+        exact,
+        motifs,
+        pairs,
+        sketch,
+        triangles,
+    )
     from wedgespark.commands.generators.kronecker import KroneckerResult, generate_kronecker
     from wedgespark.commands.generators.rmat import RmatResult, generate_rmat
     from wedgespark.commands.history import history
@@ -58,7 +68,8 @@ Answer._attach = lambda *arguments: import_module("wedgespark.commands.attach").
 # These import Spark, NumPy or SciPy, which `plan` and the command's help should not wait for.
 _MODULE_OF = {
     **dict.fromkeys(
-        ["directed", "doulion", "estimate", "exact", "motifs", "sketch", "triangles"], "commands.functions"
+        ["directed", "doulion", "estimate", "exact", "motifs", "pairs", "sketch", "triangles"],
+        "commands.functions",
     ),
     **dict.fromkeys(["OpenGraph", "open_graph"], "commands.open_graph"),
     **dict.fromkeys(["KroneckerResult", "generate_kronecker"], "commands.generators.kronecker"),
@@ -92,6 +103,7 @@ __all__ = [
     "Measure",
     "MotifsResult",
     "OpenGraph",
+    "PairsResult",
     "Plan",
     "Result",
     "RmatResult",
@@ -117,6 +129,7 @@ __all__ = [
     "load",
     "motifs",
     "open_graph",
+    "pairs",
     "plan",
     "report",
     "sketch",

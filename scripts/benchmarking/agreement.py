@@ -39,7 +39,9 @@ def check_answers(answers: Mapping[str, Mapping[str, Any]], data: Path) -> list[
     for (first, a), (second, b) in combinations({**answers, **truths}.items(), 2):
         if DATASETS[dataset_of(first)].graph != DATASETS[dataset_of(second)].graph:
             continue
-        counts = (*COUNTS, "rows_read") if dataset_of(first) == dataset_of(second) else COUNTS
+        counts = (
+            (*COUNTS, "rows_read", "common_neighbors") if dataset_of(first) == dataset_of(second) else COUNTS
+        )
         ours, theirs = dict(_ranges(a, counts)), dict(_ranges(b, counts))
         compared = tuple(key for key in ours if key in theirs)
         faults = [

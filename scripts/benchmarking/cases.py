@@ -110,6 +110,15 @@ CASES: dict[str, list[Figure]] = {
         ratio("no-lines:text22", "cluster:text22", at_least=1.1),
         ratio("no-chunks:rmat22", "cluster-filter:rmat22", at_least=1.1),
     ],
+    "pairs": [
+        ratio("pairs:pairs20", "edge-table:pairs20", at_most=2),
+        ratio("pairs-in-time:times20", "edge-table:pairs20", at_most=3),
+        *map(worker_memory, ("pairs:pairs20", "pairs-in-time:times20")),
+    ],
+    "pairs-peers": [
+        ratio("networkit-pairs:pairs17", "pairs:pairs17", at_least=1),
+        ratio("pairs-in-sql:pairs17", "pairs:pairs17", at_least=5),
+    ],
     "base": [over_base(f"estimate:{dataset}", 1) for dataset in ("rmat22", "text22")],
     "cluster": [
         ratio("cluster:rmat22", "cluster-floor:rmat22"),

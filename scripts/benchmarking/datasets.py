@@ -13,8 +13,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.dataset as ds
+import pyarrow.parquet as pq
 from pyarrow import csv
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
@@ -127,6 +129,20 @@ def weighted(scale: int) -> Dataset:
     return Dataset(f"rmat{scale}", lambda build: build.write(build.rmat(scale).selectExpr(*columns)))
 
 
+def with_candidates(scale: int) -> Dataset:
+    """A quarter as many as rows. Each endpoint is that of another row, so hubs are common among them."""
+
+    def build(build: Build) -> None:
+        build.write(build.rmat(scale))
+        rows, rng = pq.read_table(build.folder / "edges"), np.random.default_rng(0)
+        drawn = {
+            name: rows[name].take(rng.integers(len(rows), size=len(rows) // 4)) for name in ("src", "dst")
+        }
+        pq.write_table(pa.table(drawn), build.folder / "candidates", 1 << 19)
+
+    return Dataset(f"rmat{scale}", build)
+
+
 def with_groups(build: Build) -> None:
     edges = build.rmat(20)
     ids = edges.select(F.explode(F.array("src", "dst")).alias("id")).distinct()
@@ -218,6 +234,7 @@ def kronecker(build: Build, halvings: int = 0) -> None:
 DATASETS = {
     **{f"rmat{scale}": plain(scale) for scale in (17, 18, 20, 22, 24)},
     **{f"weighted{scale}": weighted(scale) for scale in (20, 22)},
+    **{f"pairs{scale}": with_candidates(scale) for scale in (17, 20)},
     "wide22": Dataset("rmat22", wide_ids),
     "strings22": Dataset("rmat22", string_ids),
     "onefile22": Dataset("rmat22", one_file),

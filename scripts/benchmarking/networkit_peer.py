@@ -1,6 +1,6 @@
-"""NetworKit's wedge sampling or exact local clustering, in memory, from the same raw Parquet or text.
+"""NetworKit's wedge sampling, local clustering or common neighbors, in memory, from the same raw Parquet or text.
 
-Usage: networkit_peer.py FOLDER [exact]
+Usage: networkit_peer.py FOLDER [exact|pairs]
 
 It is given every advantage: all cores, ids taken as vertex numbers, and no bins to fill.
 """
@@ -44,6 +44,12 @@ def load(path: str) -> tuple[nk.Graph, int]:
 def main(path: str, mode: str = "sample") -> None:
     nk.setSeed(0, useThreadId=True)
     graph, rows = load(path)
+    if mode == "pairs":
+        asked = read(Path(path).with_name("candidates"))
+        pairs = [(u, v) for u, v in zip(*asked.to_pydict().values(), strict=True) if u != v]
+        scored = nk.linkprediction.CommonNeighborsIndex(graph).runOn(pairs)
+        print(json.dumps({"graph": {"common_neighbors": int(sum(score for _, score in scored))}}))
+        return
     if mode == "exact":
         # Turbo mode orients the edges by degree, which is by far its fastest way on a graph with hubs.
         shares = np.array(nk.centrality.LocalClusteringCoefficient(graph, turbo=True).run().scores())

@@ -14,6 +14,8 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 SECONDS_BETWEEN_LOOKS = 0.25
 
@@ -97,4 +99,8 @@ def time_process(command: Sequence[str]) -> Timing:
         if process.returncode or not document:
             log.seek(0)
             raise ContenderError(f"exit status {process.returncode}\n{printed[-2000:]}\n{log.read()[-4000:]}")
-    return Timing(seconds, watch.peak_bytes, watch.driver_bytes, json.loads(document[0]), watch.worker_bytes)
+        answer = json.loads(document[0])
+        if (scores := Path(folder, "result/pairs")).exists():
+            common = pq.read_table(scores, columns=["common_neighbors"]).column(0)
+            answer["graph"]["common_neighbors"] = pc.sum(common).as_py()
+    return Timing(seconds, watch.peak_bytes, watch.driver_bytes, answer, watch.worker_bytes)

@@ -67,6 +67,11 @@ TRIALS = {
     "count": (3, {}),
     "ratio": (1.5, {}),
     "keep": (0.5, {}),
+    "candidates": (ROWS[:9], {}),
+    "pair_src": ("other", {"candidates": ROWS[:9]}),
+    "pair_dst": ("other", {"candidates": ROWS[:9]}),
+    "pair_time": ("w", {"candidates": ROWS[:9], "time": "at"}),
+    "prefix": ("own_", {}),
     "colors": (2, {}),
     "keep_column": ("w", {}),
     "base": ("{tmp}/none", {}),
@@ -94,6 +99,7 @@ def outcome(spark, tmp_path):
             return SimpleNamespace(seen=str(refusal), warnings="")
         tables = [getattr(result, name, None) is None for name in ("vertices", "edges", "triangle_list")]
         tables += result.sample.columns if command == "sketch" else []
+        tables += sorted(map(str, result.pairs.collect())) if command == "pairs" else []
         numbers = result.to_dict() | {"run": (result.run.transport, result.run.id_types)}
         files = sorted(each.name for each in tmp_path.iterdir())
         return SimpleNamespace(seen=(numbers, tables, files), warnings="\n".join(result.run.warnings))
@@ -121,6 +127,8 @@ def test_an_option_is_used_or_the_user_is_told(outcome, command, name, is_open):
     value, others = TRIALS[name]
     if command == "sketch" and name in ("seed", "delta", "relative_error"):
         others = {"colors": 2}
+    if command == "pairs" and name.startswith("time"):
+        others = {"time": "at"}
     if (key := (command, str(others), is_open)) not in PLAIN:
         PLAIN[key] = outcome(command, others, is_open=is_open)
     found = outcome(command, others | {name: value}, is_open=is_open)

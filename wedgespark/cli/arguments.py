@@ -30,6 +30,7 @@ READERS = [
     Command("estimate", declared.EstimateOptions, "estimate triangles and clustering, with intervals"),
     Command("sketch", declared.SketchOptions, "estimate the triangles in one scan, or from new rows alone"),
     Command("exact", declared.ExactOptions, "count them exactly"),
+    Command("pairs", declared.PairsOptions, "score pairs by their common neighbors, as of any time"),
     Command("triangles", declared.TrianglesOptions, "draw uniform random triangles"),
     Command("directed", declared.DirectedOptions, "estimate directed triangles by type"),
     Command("motifs", declared.MotifsOptions, "estimate 4-cycles, butterflies and cliques"),
@@ -49,7 +50,7 @@ COMMON = ("output", "epsilon", "relative_error", "samples", "delta", "seed", "sc
 GROUPS = {
     "reading the input": [*(each.name for each in fields(ReadOptions)), "strict"],
     "a table of vertices": [each.name for each in fields(AttributeOptions)],
-    "time windows": [each.name for each in fields(TimeOptions)],
+    "times": [each.name for each in fields(TimeOptions)],
     "checks against an earlier result": ["compare_to", "max_change"],
     "holding the graph": ["assume_simple", "engine", "scratch"],
 }
@@ -134,7 +135,7 @@ def _add_option(parser: Any, option: Any) -> None:
         action = argparse.BooleanOptionalAction if option.default is None else "store_true"
         parser.add_argument(flag(option.name), action=action, default=None, help=description)
         return
-    default = "" if option.default in (None, ()) else f" (default: {option.default})"
+    default = "" if option.default in (None, (), "") else f" (default: {option.default})"
     parser.add_argument(
         flag(option.name),
         action="append" if parse in (texts, columns, limits) else "store",

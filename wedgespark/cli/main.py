@@ -94,6 +94,8 @@ def _run(arguments: argparse.Namespace, signals: Signals) -> int:
     for table in TABLES:
         if options.get(table) and options["output"] is None:
             raise InputError(f"{flag(table)} needs --output DIR, where Spark writes the table.")
+    if command.function == "pairs" and options["output"] is None:
+        print("wedgespark: warning: The scores are only kept with --output DIR.", file=sys.stderr)
     with _session(arguments) as spark:
         from wedgespark.spark.jobs import cancellable
 

@@ -6,20 +6,28 @@ import uuid
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pyspark.sql import DataFrame
+from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 from pyspark.sql.types import LongType
 
 from wedgespark.commands.row_ids import with_ids
 from wedgespark.errors import InputError, WedgesparkWarning, emit
 from wedgespark.options.commands import AttachOptions
+from wedgespark.options.inputs import ReadOptions
+from wedgespark.options.parsers import InMemory
+from wedgespark.reading import InputSnapshot
+from wedgespark.reading.columns.roles import NoColumns
+from wedgespark.reading.files.staging import Staging
+from wedgespark.reading.inputs.memory.kinds import as_source, is_graph
+from wedgespark.reading.inputs.memory.opening import open_object
+from wedgespark.reading.parts.request import Request
+from wedgespark.reading.surveys.sides import IdRules
 from wedgespark.results import ClusteringResult, Run
+from wedgespark.spark.workspace import Workspace
 
 
-def attach(result: ClusteringResult, rows: DataFrame, options: Mapping[str, Any]) -> DataFrame:
+def attach(result: ClusteringResult, rows: Any, options: Mapping[str, Any]) -> DataFrame:
     chosen, vertices, edges = AttachOptions.of(options), result.vertices, result.edges
-    if not hasattr(rows, "sparkSession"):
-        raise InputError(f"attach takes a Spark DataFrame, not this {type(rows).__name__}.")
     given = {"src": chosen.src, "dst": chosen.dst} if chosen.id is None else {"id": chosen.id}
     keys = {role: f"wedgespark_{role}_{uuid.uuid4().hex}" for role in given}
     # Each join: a table, what the rows give for its key columns, and the start of its other columns' names.
@@ -35,8 +43,16 @@ def attach(result: ClusteringResult, rows: DataFrame, options: Mapping[str, Any]
         )
     emit(dict.fromkeys(_unread_names(result.run), WedgesparkWarning))
     as_long = isinstance(joins[0][0].schema[0].dataType, LongType)
+    if not hasattr(type(rows), "sparkSession"):
+        rows = _in_spark(joins[0][0].sparkSession, rows)
     taken = {name.casefold() for name in rows.columns}
-    joined = with_ids(rows, given, result.run, keys, as_long=as_long)
+    joined = with_ids(
+        rows,
+        given,
+        IdRules(result.run.detected, result.run.id_types, result.run.options),
+        keys,
+        as_long=as_long,
+    )
     for table, own_keys, start in joins:
         own = {name: f"wedgespark_{uuid.uuid4().hex}" for name in own_keys}
         names = [own.get(name, f"{chosen.prefix}{start}{name}") for name in table.columns]
@@ -49,6 +65,29 @@ def attach(result: ClusteringResult, rows: DataFrame, options: Mapping[str, Any]
         matches = [F.col(own[name]) == key for name, key in own_keys.items()]
         joined = joined.join(table.toDF(*names), matches, "left").drop(*own.values())
     return joined.drop(*keys.values())
+
+
+def _in_spark(spark: SparkSession, rows: Any) -> DataFrame:
+    """A table in memory, with all its columns."""
+    source = as_source(rows)
+    if not isinstance(source, InMemory) or is_graph(source):
+        raise InputError(
+            f"attach takes a Spark DataFrame or a table in memory, not this {type(rows).__name__}."
+        )
+    with Workspace(spark) as workspace:
+        workspace.is_read_later, staging = True, Staging(workspace)
+        request = Request(
+            workspace,
+            staging,
+            InputSnapshot(workspace),
+            "",
+            NoColumns({"id": None}),
+            ReadOptions(),
+            keeps_all=True,
+        )
+        (part,) = open_object(request, source)
+        carried = part.selection.carried if part.selection else {}
+        return part.in_place().select(*carried).toDF(*(part.names[at] for at in carried.values()))
 
 
 def _unread_names(run: Run) -> Iterator[str]:

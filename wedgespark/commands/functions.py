@@ -17,6 +17,7 @@ from wedgespark.commands.estimate import run_estimate
 from wedgespark.commands.exact import run_exact
 from wedgespark.commands.handle import run_once
 from wedgespark.commands.motifs import run_motifs
+from wedgespark.commands.pairs import run_pairs
 from wedgespark.commands.sketch import run_sketch
 from wedgespark.commands.triangles import run_triangles
 from wedgespark.options.commands import (
@@ -25,11 +26,19 @@ from wedgespark.options.commands import (
     EstimateOptions,
     ExactOptions,
     MotifsOptions,
+    PairsOptions,
     SketchOptions,
     TrianglesOptions,
 )
 from wedgespark.options.declaring import refuses_unknown_keywords
-from wedgespark.results import ClusteringResult, DirectedResult, MotifsResult, SketchResult, TrianglesResult
+from wedgespark.results import (
+    ClusteringResult,
+    DirectedResult,
+    MotifsResult,
+    PairsResult,
+    SketchResult,
+    TrianglesResult,
+)
 
 
 @refuses_unknown_keywords
@@ -511,6 +520,83 @@ def motifs(
         (1, 0)
     """
     return run_once(run_motifs, MotifsOptions, **locals())
+
+
+@refuses_unknown_keywords
+def pairs(
+    edges: Table,
+    candidates: Table | None = None,
+    *,
+    src: IdColumns | None = None,
+    dst: IdColumns | None = None,
+    pair_src: IdColumns | None = None,
+    pair_dst: IdColumns | None = None,
+    time: str | int | None = None,
+    pair_time: str | int | None = None,
+    time_format: str | None = None,
+    prefix: str | None = "",
+    delta: float | None = 0.001,
+    seed: int | None = 0,
+    output: StrPath | None = None,
+    compare_to: StrPath | None = None,
+    max_change: Limits | None = (),
+    format: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    null_value: str | Sequence[str] | None = (),
+    id_type: IdType | None = "auto",
+    bipartite: bool | None = None,
+    skip_bad_rows: bool | None = False,
+    where: str | None = None,
+    split: str | None = None,
+    strict: bool | None = False,
+    assume_simple: bool | None = False,
+    engine: Engine | None = "auto",
+    scratch: StrPath | None = None,
+    spark: SparkSession | None = None,
+    progress: Progress | None = None,
+) -> PairsResult:
+    """Scores pairs of vertices by their common neighbors, for link prediction.
+
+    Args:
+        edges: A Spark DataFrame, a path, a list of paths, or a table or graph in memory.
+        candidates: The pairs, in any of those forms. By default they are the edges' own rows.
+        src: One endpoint's column: a name, a position from 1, or a list of them for a composite id. By
+            default it is detected.
+        dst: The other endpoint's column.
+        pair_src, pair_dst: The candidates' endpoints. By default they have the edges' names, or are detected.
+        time: The edges' time column. Each pair is then scored on the edges that are strictly earlier.
+        pair_time: The candidates' time column. By default it has the name of `time`.
+        time_format: How both write their times, as for `open_graph`.
+        prefix: Text to put before the name of each new column.
+        delta, seed: They have no effect here, and draw a warning.
+        output: A folder in which to store the result, its tables and its report.
+        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
+            result then has a `comparison`. Its own `output` never counts as the earlier one.
+        format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
+        null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
+        strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
+        spark: The session to use. By default it is the DataFrame's, or the running one, or else a new one.
+        progress: A function that is called with the name of each step.
+
+    Returns:
+        The DataFrame `pairs`: each candidate with its columns, and `is_edge`, `src_degree`, `dst_degree`,
+        `common_neighbors`, `jaccard` and `preferential_attachment`. Without `time`, it also has `adamic_adar`
+        and `resource_allocation`.
+
+    Raises:
+        InputError: An input or an option is bad. The message gives the cause and the remedy.
+        SetupError: The machine or the cluster lacks something.
+
+    Example:
+        >>> import wedgespark
+        >>> (row,) = wedgespark.pairs([(1, 2), (2, 3), (3, 1), (3, 4)], [(1, 4)]).pairs.collect()
+        >>> row.is_edge, row.common_neighbors, row.jaccard
+        (False, 1, 0.5)
+    """
+    return run_once(run_pairs, PairsOptions, **locals())
 
 
 @refuses_unknown_keywords

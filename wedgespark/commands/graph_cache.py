@@ -15,7 +15,7 @@ from wedgespark.graph.labels import Labels, label_vertices
 from wedgespark.graph.timeline import Timeline, cut_into_windows
 from wedgespark.measures.counts import graph_counts
 from wedgespark.options.commands import GraphOptions
-from wedgespark.options.inputs import InputOptions
+from wedgespark.options.inputs import FineInputOptions, InputOptions
 from wedgespark.options.parsers import seconds
 from wedgespark.reading import EdgeTable, InputSnapshot, read
 from wedgespark.reading.inputs.memory.kinds import Source
@@ -37,7 +37,7 @@ class GraphCache:
     def table(self, reading: InputOptions, options: GraphOptions, warn: Warn) -> EdgeTable:
         """The edges, without a vertex table, times or weights that the command has no use for."""
         in_tasks, on_driver = options.engine != "sql", options.engine == "auto"
-        table = self._once(
+        table = self.once(
             (reading, in_tasks),
             lambda: read(
                 self.workspace,
@@ -57,7 +57,7 @@ class GraphCache:
                 replace(table, attributes=None),
                 [each for each in detected if "role" not in each],
             )
-        if getattr(options, "window", None) is None:
+        if getattr(options, "window", None) is None and not isinstance(reading, FineInputOptions):
             detected = [{key: each[key] for key in each if not key.startswith("time")} for each in detected]
         if getattr(options, "weight", None) is None:
             detected = [{key: each[key] for key in each if key != "weight"} for each in detected]
@@ -66,14 +66,14 @@ class GraphCache:
     def labels(self, reading: InputOptions, options: GraphOptions, warn: Warn) -> Labels:
         table = self.table(reading, options, warn)
         key = "labels", reading, options.engine != "sql", table.attributes is not None
-        return self._once(key, lambda: label_vertices(self.workspace, table), warn)
+        return self.once(key, lambda: label_vertices(self.workspace, table), warn)
 
     def timeline(self, reading: InputOptions, options: GraphOptions, warn: Warn) -> Timeline | None:
         window, cumulative = _windowing(options)
         if window is None:
             return None
         table = self.table(reading, options, warn)
-        return self._once(
+        return self.once(
             ("timeline", reading, options.engine, window, cumulative),
             lambda: cut_into_windows(self.workspace, table, seconds(window), cumulative, options.engine),
             warn,
@@ -92,6 +92,7 @@ class GraphCache:
         labels, timeline = self.labels(reading, options, warn), self.timeline(reading, options, warn)
 
         values = EdgeValues(getattr(options, "directed", False), getattr(options, "weight", None) is not None)
+        values = values._replace(timed=isinstance(reading, FineInputOptions))
         if table.partly_symmetric and (directed or values.directed):
             raise InputError(
                 "Some inputs declare themselves symmetric and some do not, so their arcs cannot be mixed. "
@@ -111,18 +112,18 @@ class GraphCache:
 
         view = table.attributes is not None, *_windowing(options), directed, simple, values
         with self._lock:
-            graph = self._once((reading, options.engine, *view), build, warn)
+            graph = self.once((reading, options.engine, *view), build, warn)
             if options.engine == "auto" and graph.transport == SPARK:
                 self._kept.setdefault((reading, "packed", *view), self._kept[(reading, "auto", *view)])
         return graph
 
     def with_hinges(self, graph: Graph) -> Graph:
-        return self._once((id(graph), View.HINGES), graph.with_hinges, lambda *_: None)
+        return self.once((id(graph), View.HINGES), graph.with_hinges, lambda *_: None)
 
     def with_paths(self, graph: Graph, view: View) -> Graph:
-        return self._once((id(graph), view), lambda: graph.with_paths(view), lambda *_: None)
+        return self.once((id(graph), view), lambda: graph.with_paths(view), lambda *_: None)
 
-    def _once(self, key: Hashable, make: Callable[[], Kept], warn: Warn) -> Kept:
+    def once(self, key: Hashable, make: Callable[[], Kept], warn: Warn) -> Kept:
         with self._lock:
             if key not in self._kept:
                 self.workspace.warnings = {}

@@ -15,9 +15,9 @@ from wedgespark.commands.graph_cache import GraphCache
 from wedgespark.commands.inherited import left_aside, unused
 from wedgespark.commands.query import Query
 from wedgespark.errors import InputError, WedgesparkWarning, emit, refuse_input_warnings
-from wedgespark.options.commands import ExactOptions, GraphOptions, OpenOptions
+from wedgespark.options.commands import ExactOptions, GraphOptions, OpenOptions, PairsOptions
 from wedgespark.options.declaring import Options, given
-from wedgespark.options.inputs import InputOptions
+from wedgespark.options.inputs import FineInputOptions, InputOptions
 from wedgespark.reading import blame_input
 from wedgespark.reading.inputs.memory.kinds import as_source, is_graph, spark_frame_of
 from wedgespark.spark.failures import retry_on_rollback, translate_spark_errors
@@ -67,6 +67,8 @@ class GraphHandle:
         if isinstance(chosen, ExactOptions) and chosen.vertices is not None:
             options |= {"vertex_id": chosen.vertex_id, "by": None}
         name, reading = command.__name__.removeprefix("run_"), self._reading(options)
+        if isinstance(chosen, PairsOptions) and chosen.time is not None:
+            reading = FineInputOptions(**vars(reading))
         with self._using_cache(chosen.scratch) as cache, ExitStack() as stack:
             spark = cache.workspace.spark
             claim = None if chosen.output is None else stack.enter_context(reserved(chosen.output, spark))

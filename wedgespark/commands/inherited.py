@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
-from wedgespark.options.commands import ExactOptions, GraphOptions, OpenOptions
+from wedgespark.options.commands import ExactOptions, GraphOptions, OpenOptions, PairsOptions
 from wedgespark.options.declaring import not_used
 from wedgespark.options.inputs import TimeOptions, VertexOptions
 
@@ -14,7 +14,7 @@ from wedgespark.options.inputs import TimeOptions, VertexOptions
 def left_aside(kind: type[GraphOptions], opened: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, str]:
     """Those of the `opened` options that do not reach a method with its `own`, each with the reason."""
     aside: dict[str, str] = {}
-    if "window" not in own and "window" not in opened:
+    if "window" not in own and "window" not in opened and kind is not PairsOptions:
         aside |= {each.name: "it needs `window=`" for each in fields(TimeOptions)}
     if kind is ExactOptions and "by" in opened:
         reason = "with `by=`, the graph's vertex table serves estimate alone. Give exact `vertices=` too"

@@ -14,6 +14,7 @@ from wedgespark.commands.estimate import run_estimate
 from wedgespark.commands.exact import run_exact
 from wedgespark.commands.handle import GraphHandle
 from wedgespark.commands.motifs import run_motifs
+from wedgespark.commands.pairs import run_pairs
 from wedgespark.commands.triangles import run_triangles
 from wedgespark.options.commands import (
     DirectedOptions,
@@ -21,10 +22,11 @@ from wedgespark.options.commands import (
     EstimateOptions,
     ExactOptions,
     MotifsOptions,
+    PairsOptions,
     TrianglesOptions,
 )
 from wedgespark.options.declaring import given, refuses_unknown_keywords
-from wedgespark.results import ClusteringResult, DirectedResult, MotifsResult, TrianglesResult
+from wedgespark.results import ClusteringResult, DirectedResult, MotifsResult, PairsResult, TrianglesResult
 
 
 @refuses_unknown_keywords
@@ -425,6 +427,64 @@ class OpenGraph:
         return self._handle.run(run_motifs, MotifsOptions, given(locals()))
 
     @refuses_unknown_keywords
+    def pairs(
+        self,
+        candidates: Table | None = None,
+        *,
+        src: IdColumns | None = None,
+        dst: IdColumns | None = None,
+        pair_src: IdColumns | None = None,
+        pair_dst: IdColumns | None = None,
+        time: str | int | None = None,
+        pair_time: str | int | None = None,
+        time_format: str | None = None,
+        prefix: str | None = None,
+        delta: float | None = None,
+        seed: int | None = None,
+        output: StrPath | None = None,
+        compare_to: StrPath | None = None,
+        max_change: Limits | None = None,
+        format: str | None = None,
+        header: bool | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        null_value: str | Sequence[str] | None = None,
+        id_type: IdType | None = None,
+        bipartite: bool | None = None,
+        skip_bad_rows: bool | None = None,
+        where: str | None = None,
+        split: str | None = None,
+        strict: bool | None = None,
+        assume_simple: bool | None = None,
+        engine: Engine | None = None,
+        scratch: StrPath | None = None,
+    ) -> PairsResult:
+        """Scores pairs by their common neighbors. A graph with `time` does so as of each pair's time.
+
+        Args:
+            candidates, pair_src, pair_dst, time, pair_time, time_format, prefix: As for `wedgespark.pairs`.
+            delta, seed, output, compare_to, max_change: As for `wedgespark.pairs`.
+            src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
+            id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
+            strict, assume_simple, engine, scratch: As for `open_graph`.
+
+        Returns:
+            The DataFrame `pairs`: every candidate with all its columns, and its scores.
+
+        Raises:
+            InputError: The graph is closed, or the input or an option is bad.
+            SetupError: The machine or the cluster lacks something.
+
+        Example:
+            >>> import wedgespark
+            >>> with wedgespark.open_graph([(1, 2), (2, 3), (3, 1), (3, 4)]) as graph:
+            ...     result = graph.pairs([(1, 4)])
+            >>> result.pairs.first().common_neighbors
+            1
+        """
+        return self._handle.run(run_pairs, PairsOptions, given(locals()))
+
     def doulion(
         self,
         *,

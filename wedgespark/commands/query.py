@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import datetime, timezone
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, TypeVar
 
 import numpy as np
@@ -59,7 +59,9 @@ class Query:
     ) -> None:
         """`workspace` holds what only this call needs, and `cache` what stays for the next."""
         self.cache, self.workspace, self._claim = cache, workspace, claim
-        self._command, self._reading, self._options = command, reading, options
+        self._command, self.reading, self._options = command, reading, options
+        self.snapshots = [cache.snapshot]
+        """Those of all that the result is made from."""
         self._started, self._clock = datetime.now(timezone.utc), time.perf_counter()
         # Before the work, which a fault in it would waste.
         self._earlier = options.compare_to and find_earlier(
@@ -74,14 +76,14 @@ class Query:
 
     @cached_property
     def table(self) -> EdgeTable:
-        table = self.cache.table(self._reading, self._options, self.workspace.warn)
+        table = self.cache.table(self.reading, self._options, self.workspace.warn)
         self.apply_strict()
         return table
 
     def build(self, *, directed: bool = False, simple: bool = False) -> Graph:
         table = self.table
         self.graph = graph = self.cache.graph(
-            self._reading, self._options, self.workspace.warn, directed=directed, simple=simple
+            self.reading, self._options, self.workspace.warn, directed=directed, simple=simple
         )
         for doubt in audit_counts(table, graph_counts(graph.histogram.layer(), graph.rows)):
             self.workspace.warn(doubt)
@@ -95,15 +97,20 @@ class Query:
             wedges = graph.histogram.most_low_hinge_wedges() * keep**2
             listed_bytes = lists * wedges * 3 * (self.table.id_bytes + 8)
             if wedges > MOST_DRIVER_WEDGES or listed_bytes > MOST_LISTED_BYTES:
-                distributed = replace(self._options, engine="packed")
-                self.graph = self.cache.graph(self._reading, distributed, self.workspace.warn)
+                self.rebuild("packed")
+        return self.graph
+
+    def rebuild(self, engine: str) -> Graph:
+        self.graph = self.cache.graph(
+            self.reading, replace(self._options, engine=engine), self.workspace.warn
+        )
         return self.graph
 
     def labels(self) -> Labels:
-        return self.cache.labels(self._reading, self._options, self.workspace.warn)
+        return self.cache.labels(self.reading, self._options, self.workspace.warn)
 
     def timeline(self) -> Timeline | None:
-        return self.cache.timeline(self._reading, self._options, self.workspace.warn)
+        return self.cache.timeline(self.reading, self._options, self.workspace.warn)
 
     def apply_strict(self) -> None:
         """After each step that may warn, so that a refusal does not wait for the sampling."""
@@ -134,7 +141,11 @@ class Query:
                 return self.workspace.leave(table)
         if self._options.output is None:
             self.cache.workspace.is_read_later = True
-        return self.cache.snapshot.guarded(table)
+        return reduce(lambda rows, snapshot: snapshot.guarded(rows), self.snapshots, table)
+
+    def _check(self) -> None:
+        for snapshot in self.snapshots:
+            snapshot.check()
 
     def finish(
         self,
@@ -186,12 +197,10 @@ class Query:
         result = self._compared(kind(run=amend(run), **exact | parts))
         if options.output is None:
             result = replace(result, **describe(tables_of(result)))
-            self.cache.snapshot.check()
+            self._check()
             return result
         with self.workspace.step("Storing the result"):
-            return store(
-                result, options.output, spark, self._claim, self.cache.snapshot.check, describe, more_files
-            )
+            return store(result, options.output, spark, self._claim, self._check, describe, more_files)
 
     def _compared(self, result: SomeResult) -> SomeResult:
         if not self._earlier:

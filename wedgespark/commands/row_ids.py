@@ -14,16 +14,15 @@ from wedgespark.reading.columns.preview import Preview, quoted
 from wedgespark.reading.columns.roles import EdgeColumns, VertexColumns, id_roles, matching
 from wedgespark.reading.parts.tables import stored_columns
 from wedgespark.reading.surveys.conversion import INTEGER, STRING, reapply
-from wedgespark.reading.surveys.sides import prefixed, recorded_sides
+from wedgespark.reading.surveys.sides import IdRules, prefixed, recorded_sides
 from wedgespark.reading.values.ids import ID_TYPES, IdColumn
 from wedgespark.reading.values.string_types import traits_of
-from wedgespark.results import Run
 
 WHERE = "the DataFrame"
 
 
 def with_ids(
-    rows: DataFrame, given: Mapping[str, IdColumns], run: Run, names: Mapping[str, str], *, as_long: bool
+    rows: DataFrame, given: Mapping[str, IdColumns], run: IdRules, names: Mapping[str, str], *, as_long: bool
 ) -> DataFrame:
     """`rows`, and a column of ids for each role in `given`, under its entry of `names`.
 
@@ -65,7 +64,7 @@ def _as_choice(label: object) -> tuple[str, ...]:
     return tuple(map(str, label if isinstance(label, list | tuple) else [label]))
 
 
-def _side(role: str, label: object, run: Run) -> str | None:
+def _side(role: str, label: object, run: IdRules) -> str | None:
     """`src` or `dst`. Where there are two sets, a table of vertices belongs to the one with its id's name."""
     detected = next(each for each in run.detected if "dst" in each)
     if role != "id":
@@ -81,7 +80,7 @@ def _side(role: str, label: object, run: Run) -> str | None:
     return side
 
 
-def _marked(ids: Column, side: str | None, run: Run, as_long: bool) -> Column:
+def _marked(ids: Column, side: str | None, run: IdRules, as_long: bool) -> Column:
     detected = next(each for each in run.detected if "dst" in each)
     if any(sides := recorded_sides(run)):
         return prefixed(ids, sides[side == "dst"])

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from wedgespark.display.text import visible
-from wedgespark.results import DirectedResult, Result, SketchResult
+from wedgespark.results import DirectedResult, PairsResult, Result, SketchResult
 
 LISTED_INPUTS = 4
 LISTED_NAMES = 8
@@ -39,10 +39,12 @@ def facts(result: Result) -> list[tuple[str, str]]:
     kernels = f"{' and '.join(run.kernels)} kernel, " if run.kernels else ""
     place = " on the driver" if run.transport == "driver" else ""
     lines = [
-        *_inputs("Input", [each for each in run.detected if each.get("role") != "vertices"]),
+        *_inputs("Input", [each for each in run.detected if "role" not in each]),
         *([("Left out", _some(run.left_out))] if run.left_out else []),
         ("Sketch", _sketch(result)) if isinstance(result, SketchResult) else ("Rows", _rows(result)),
         *_inputs("Vertices", [each for each in run.detected if each.get("role") == "vertices"]),
+        *_inputs("Pairs", [each for each in run.detected if each.get("role") == "candidates"]),
+        *([("Scored", counted(result.pair_count, "row"))] if isinstance(result, PairsResult) else []),
         *([] if isinstance(result, SketchResult) else [("Graph", _sizes(result))]),
         ("Run", f"{run.command}, seed {run.seed}, {run.engine} engine{place}, {kernels}{run.seconds:.1f} s"),
     ]

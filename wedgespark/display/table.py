@@ -27,7 +27,11 @@ def render(result: Answer, *, with_warnings: bool = True) -> str:
     blocks: list[str] = []
     if isinstance(result, Result):
         shown = [headline(result), *listings(result, MOST_ROWS)]
-        blocks += [_labelled(facts(result)), grid(shown[0]), textwrap.fill(baseline_note(result), WIDTH)]
+        blocks += [
+            _labelled(facts(result)),
+            grid(shown[0]) * bool(shown[0].rows),
+            textwrap.fill(baseline_note(result), WIDTH),
+        ]
         blocks += [*map(grid, shown[1:]), textwrap.fill(footnote(result, shown), WIDTH)]
         comparison, warnings = result.comparison, result.run.warnings
     else:

@@ -22,6 +22,8 @@ from wedgespark.spark.workspace import Workspace
 
 Outcome = TypeVar("Outcome")
 
+COLLISION = "Two string ids share a 64-bit key, so the sql engine ran, which keeps them apart."
+
 
 def build_graph(workspace: Workspace, table: EdgeTable, spec: GraphSpec, engine: str) -> Graph:
     # Cumulative windows hold a row many times.
@@ -37,10 +39,7 @@ def build_graph(workspace: Workspace, table: EdgeTable, spec: GraphSpec, engine:
                     lambda transport: PackedGraph(Stored(workspace, transport, table, spec)),
                 )
             except KeyCollisionError:
-                workspace.warn(
-                    "Two string ids share a 64-bit key, so the sql engine ran, which keeps them apart.",
-                    WedgesparkWarning,
-                )
+                workspace.warn(COLLISION, WedgesparkWarning)
         return SqlGraph.build(workspace, table, spec)
 
 

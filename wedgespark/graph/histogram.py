@@ -121,6 +121,13 @@ class DegreeHistogram:
         )
         return self.total(above * (above - 1) // 2)
 
+    def mean_smaller_degree(self) -> float:
+        """Of two vertices that are drawn in proportion to their degrees."""
+        order = np.argsort(self.degree)
+        degree = self.degree[order].astype(float)
+        from_top = np.cumsum((degree * self.vertices[order])[::-1])[::-1]
+        return float(np.diff(degree, prepend=0) @ (from_top / from_top.max(initial=1)) ** 2)
+
     def layer(self, window: int = 0, view: View = View.PLAIN) -> DegreeHistogram:
         return self[np.flatnonzero((self.window == window) & (self.view == view))]
 

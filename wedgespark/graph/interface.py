@@ -26,6 +26,7 @@ from wedgespark.graph.histogram import DegreeHistogram, View
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame
 
+    from wedgespark.reading import EdgeTable
     from wedgespark.spark.workspace import Workspace
 
 SPARK, DRIVER = "spark", "driver"
@@ -38,6 +39,9 @@ THINNING_ROUND = -1
 
 NO_TIME = -(2**63)
 """Stands for a missing time among integers."""
+
+NEVER = 2**63 - 1
+"""The time of an edge none of whose rows has one."""
 
 ROUNDED_DEGREES = np.array([*range(8), *(size << shift for shift in range(29) for size in range(8, 16))])
 """Numbers of up to four significant bits."""
@@ -138,6 +142,8 @@ class EdgeValues(NamedTuple):
 
     directed: bool = False
     weighted: bool = False
+    timed: bool = False
+    """Each edge has the earliest time of its rows. It excludes the other two."""
 
 
 Value = Literal["arcs", "weight", "root", "sign", "nonzero"]
@@ -223,6 +229,20 @@ class Enumeration(Protocol):
         """`u`, `v` and `w`. They are found again as they are read."""
 
 
+PAIR_SUMS = ("adamic_adar", "resource_allocation")
+
+
+class PairCounts(NamedTuple):
+    table: DataFrame
+    """For each distinct pair `u` <= `v`, and `time` if there is one: `u_degree`, `v_degree`, `is_edge` and
+    `common_neighbors`, as integers. Without a time also the `PAIR_SUMS`."""
+
+    has_keys: bool
+    """Whether `u` and `v` are the keys of the ids."""
+
+    kernels: tuple[str, ...]
+
+
 class Graph(Protocol):
     engine: str
     transport: str
@@ -265,3 +285,6 @@ class Graph(Protocol):
 
     def enumerate(self, workspace: Workspace, wanted: Wanted) -> Enumeration:
         """Finds every triangle of each thinned graph. What it keeps goes with `workspace`."""
+
+    def count_pairs(self, workspace: Workspace, asked: EdgeTable, timed: bool, steps: float) -> PairCounts:
+        """A pair with a time sees the edges that are earlier. `steps` is about the smaller degrees' sum."""

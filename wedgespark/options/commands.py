@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
+from typing import Any
 
 from wedgespark.limits import MAX_TRIANGLES
 from wedgespark.options.accuracy import (
@@ -29,12 +30,14 @@ from wedgespark.options.inputs import (
 from wedgespark.options.parsers import (
     any_text,
     binning,
+    column,
     columns,
     integer,
     one_of,
     power_of_two,
     real,
     switch,
+    table,
     text,
 )
 from wedgespark.results import Clustering
@@ -160,6 +163,30 @@ class AttachOptions(Options):
             if both
             else []
         )
+
+
+@dataclass(frozen=True)
+class PairsOptions(GraphOptions):
+    candidates: Any = option(None, table, "FILE", "the pairs to score (default: the edges' own rows)")
+    pair_src: IdColumns = option(None, columns, "COL", "their one endpoint (default: as for the edges)")
+    pair_dst: IdColumns = option(None, columns, "COL", "their other endpoint")
+    time: str | None = option(None, column, "COL", "score each pair on the edges that are strictly earlier")
+    pair_time: str | None = option(None, column, "COL", "the candidates' time (default: the name of --time)")
+    time_format: str | None = option(
+        None, text, "F", "seconds, milliseconds, or a pattern such as dd/MM/yyyy"
+    )
+    prefix: str = option("", any_text, "TEXT", "goes before each new column's name")
+
+    def measures(self) -> list[str]:
+        return []
+
+    def idle(self) -> dict[str, str]:
+        return super().idle() | dict.fromkeys(["seed", "delta"], "the scores do not depend on chance")
+
+    def conflicts(self) -> list[str]:
+        needs = {"pair_src": ["candidates"], "pair_dst": ["candidates"], "pair_time": ["candidates", "time"]}
+        needs |= {"time_format": ["time"], "scratch": ["output"]}
+        return [*super().conflicts(), *(fault for each in needs.items() for fault in self.needs(*each))]
 
 
 @dataclass(frozen=True)

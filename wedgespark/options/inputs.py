@@ -82,6 +82,11 @@ class InputOptions(WeightOptions, TimeOptions, AttributeOptions, ReadOptions):
 
 
 @dataclass(frozen=True)
+class FineInputOptions(InputOptions):
+    """The same, where times that differ by less than a microsecond must stay apart."""
+
+
+@dataclass(frozen=True)
 class ScanOptions(StrictOptions, ReadOptions):
     """All that reading takes for a sketch."""
 

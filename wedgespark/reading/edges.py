@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
-from pyspark.sql import DataFrame
+from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
@@ -78,7 +78,7 @@ def _read(
     request = Request(workspace, Staging(workspace), snapshot, "", wanted, options, in_tasks)
     opened = open_inputs(request, source)
     parts = [part for part in opened if not part.origin.lists_vertices]
-    clocks = {part: TimeColumn(part, time_format, options.null_value) for part in parts if time}
+    clocks = {part: TimeColumn(part, more) for part in parts if time}
     weights = {part: WeightColumn(part, options) for part in parts if more.weight}
     listings = [part for part in opened if part.origin.lists_vertices and part.origin.is_table]
     own = [part for part in opened if part.origin.lists_vertices and not part.origin.is_table]
@@ -97,7 +97,14 @@ def _read(
     sides, are_longs, surveys = ids.sides, ids.are_longs, list(map(ids.survey, parts))
     for doubt in (*sides.doubts(), *audit(parts, listings, options), *audit_types(ids.positions(), options)):
         workspace.warn(doubt)
-    feeds = {part: _feeds(workspace, part, ids, clocks.get(part), weights.get(part)) for part in parts}
+    times = {part: clock.microseconds(workspace, ids.survey(part).found) for part, clock in clocks.items()}
+    if has_nanoseconds := any(clock.nanoseconds is not None for clock in clocks.values()):
+        for part, clock in clocks.items():
+            times[part], clock.stored_unit = clock.rounded_up(times[part], True), None
+    feeds = {
+        part: _feeds(workspace, part, ids, clocks.get(part), times.get(part), weights.get(part))
+        for part in parts
+    }
     routes = routes_of(parts)
     for part in parts:
         if options.bipartite is None and not sides.are_prefixed and may_have_two_sets(part):
@@ -138,6 +145,7 @@ def _read(
         inputs=tuple(names),
         detected=tuple(map(detected_of, [*parts, *listings])),
         routes=routes,
+        has_nanoseconds=has_nanoseconds,
         skipped_rows=sum(part.tally.skipped_rows for part in parts),
         left_out=tuple(request.left_out.names),
         filtered_rows=sum(filter(None, filtered)) if options.where and None not in filtered else None,
@@ -159,11 +167,12 @@ def _feeds(
     part: Part,
     ids: Conversion,
     clock: TimeColumn | None,
+    instant: Column | None,
     weights: WeightColumn | None,
 ) -> list[Feed]:
     """The part's rows in the graph's types. Scanned text gives its plain lines apart from the others."""
     found = ids.survey(part).found
-    time = [clock.microseconds(workspace, found).alias("time")] if clock else []
+    time = [] if instant is None else [instant.alias("time")]
     is_cast = ids.is_cast(part) and (clock is None or clock.stored_unit is not None)
     weight = [weights.checked(workspace, found).alias("weight")] if weights else []
     per_second = PER_SECOND[clock.stored_unit] if clock and clock.stored_unit else None

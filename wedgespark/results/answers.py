@@ -145,7 +145,7 @@ class ClusteringResult(Result, Clustering):
 
     def attach(
         self,
-        rows: DataFrame,
+        rows: Any,
         *,
         src: str | int | Sequence[str | int] | None = None,
         dst: str | int | Sequence[str | int] | None = None,
@@ -155,14 +155,15 @@ class ClusteringResult(Result, Clustering):
         """Joins the tables of `exact` to your own rows. No row is added, dropped or changed.
 
         Args:
-            rows: A Spark DataFrame of edges, or with `id` of vertices.
+            rows: A Spark DataFrame or a table in memory, of edges, or with `id` of vertices.
             src: One endpoint's column. By default it is the run's.
             dst: The other endpoint's column. By default it is the run's.
             id: The id column, where each row is a vertex.
             prefix: Text to put before the name of each new column.
 
         Returns:
-            `rows` with more columns. An edge gains those of `edges`, and those of `vertices` for each
+            A Spark DataFrame: `rows` with more columns.
+            An edge gains those of `edges`, and those of `vertices` for each
             endpoint, as `src_degree` and `dst_degree`. A vertex gains those of `vertices`. What a table lacks
             is null.
 
@@ -233,10 +234,20 @@ class SketchResult(Result):
     sample: DataFrame | MaybeNone = field(default=None, compare=False, repr=False)
 
 
+@dataclass(frozen=True, kw_only=True)
+class PairsResult(Result):
+    """The result of `pairs`. The table has `pair_count` rows: the candidates, with their scores."""
+
+    pair_count: int
+    pairs: DataFrame | MaybeNone = field(default=None, compare=False, repr=False)
+
+
 if TYPE_CHECKING:
 
     @dataclass(frozen=True, kw_only=True)
-    class AnyResult(ClusteringResult, TrianglesResult, DirectedResult, MotifsResult, SketchResult):
+    class AnyResult(
+        ClusteringResult, TrianglesResult, DirectedResult, MotifsResult, SketchResult, PairsResult
+    ):
         """A result whose command a type checker cannot know, so it may have the fields of any."""
 
 else:
@@ -264,4 +275,5 @@ RESULT_OF: dict[str, type] = {
     "directed": DirectedResult,
     "motifs": MotifsResult,
     "sketch": SketchResult,
+    "pairs": PairsResult,
 }

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 else:
     MaybeNone = None
 
-SPARK_TABLES = ("vertices", "edges", "triangle_list", "sample")
+SPARK_TABLES = ("vertices", "edges", "triangle_list", "sample", "pairs")
 """The tables that grow with the graph, and so stay DataFrames."""
 
 SKETCH_FILE = "sketch.json"

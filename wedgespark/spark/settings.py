@@ -99,7 +99,7 @@ MOST_FOLDER_CHARACTERS = 60
 
 def java_options(inputs: Sequence[str], options: Mapping[str, Any]) -> tuple[str, ...]:
     """The JVM options that suit a run on these paths. A wrong guess costs only time."""
-    if options.get("engine") == "sql" or options.get("list_triangles"):
+    if options.get("engine") == "sql" or options.get("list_triangles") or "candidates" in options:
         return ()
     tops = [Path(os.path.expanduser(name)) for name in [*inputs, options.get("vertices")] if name]
     # Listing more would hold up the start.

@@ -14,6 +14,7 @@ from wedgespark.arrays.sorting import groups
 from wedgespark.graph.histogram import DegreeHistogram, View
 from wedgespark.graph.interface import (
     Neighborhoods,
+    PairCounts,
     Picks,
     Quotas,
     RowCounts,
@@ -28,6 +29,7 @@ from wedgespark.graph.packed.grid import address
 from wedgespark.graph.packed.hub_order import ABOVE, FROM_LEVEL
 from wedgespark.graph.packed.messages import joined, narrowed
 from wedgespark.graph.packed.neighbors import neighbor_candidates
+from wedgespark.graph.packed.pairs.passes import count_pairs
 from wedgespark.graph.packed.paths import edge_candidates
 from wedgespark.graph.packed.shards import center_candidates, find_names, find_traits
 from wedgespark.graph.packed.stored import HubsByStripe, Stored
@@ -36,6 +38,7 @@ from wedgespark.graph.packed.transport import ADDRESS, LEFT_STRIPE, RIGHT_STRIPE
 from wedgespark.graph.packed.triples.passes import PackedEnumeration
 from wedgespark.graph.packed.triples.schedule import USEFUL_WEDGES, Schedule, likely_wedges
 from wedgespark.graph.packed.views import Classes, file_hubs, hinges, paths
+from wedgespark.reading import EdgeTable
 from wedgespark.spark.workspace import Workspace
 
 
@@ -151,3 +154,6 @@ class PackedGraph:
         return PackedEnumeration(
             workspace, self._stored, wanted, Schedule.plan(int(self._grid.stripes[0]), wedges, cores)
         )
+
+    def count_pairs(self, workspace: Workspace, asked: EdgeTable, timed: bool, steps: float) -> PairCounts:
+        return count_pairs(workspace, self._stored, asked, timed, steps)

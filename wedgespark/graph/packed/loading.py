@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from wedgespark.arrays import Array
-from wedgespark.graph.interface import GraphSpec
+from wedgespark.graph.interface import NEVER, GraphSpec
 from wedgespark.graph.packed.blocks import build_block
 from wedgespark.graph.packed.chunks import chunks, cut, send_names
 from wedgespark.graph.packed.grid import BLOCK_ROWS, SMALLEST_BLOCK_ROWS, Grid
@@ -38,20 +38,28 @@ def load_blocks(
     )
 
     def columns(batch: pa.RecordBatch) -> pa.RecordBatch:
+        if values.timed:
+            return pa.record_batch(
+                [batch["src"], batch["dst"], batch["time"].fill_null(NEVER)], ["src", "dst", "time"]
+            )
         return batch.select(["src", "dst", "weight"]) if values.weighted else with_window(batch, windows)
 
     def pieces(batches: Iterable[pa.RecordBatch]) -> Iterator[Message]:
         for chunk in chunks(map(columns, batches)):
             yield from send_names(chunk.names, grid)
             for piece in cut(
-                chunk, grid, directed=directed, cumulative=windows.cumulative, weighted=values.weighted
+                chunk,
+                grid,
+                directed=directed,
+                cumulative=windows.cumulative,
+                weighted=values.weighted or values.timed,
             ):
                 yield piece._replace(arrays=in_file(build_block([piece.arrays]), folder)) if simple else piece
 
     def build(address: int, parts: list[Any]) -> list[Arrays]:
         return [in_file(distinct_names(parts) if address < 0 else make_block(parts), folder)]
 
-    loaded = _load(transport, table.feeds, table.size, pieces)
+    loaded = load(transport, table.feeds, table.size, pieces)
     return loaded if simple else loaded.shuffle(grid.block_routes).gather(build)
 
 
@@ -64,19 +72,17 @@ def load_labels(transport: Transport, labels: DataFrame, rows: int, grid: Grid) 
             if chunk.names is not None:
                 yield from send_to_shards(chunk.names, 0, grid, "key")
 
-    return _load(transport, [Feed(lambda: labels.select("id", "label"))], rows, send)
+    return load(transport, [Feed(lambda: labels.select("id", "label"))], rows, send)
 
 
 def count_by_time(transport: Transport, table: EdgeTable, length: int) -> tuple[Array, Array]:
     """The `lengths` and `counts` of `count_rows`, for the whole table."""
-    counted = _load(
-        transport, table.feeds, table.size, lambda rows: [Message(0, 0, count_rows(rows, length))]
-    )
+    counted = load(transport, table.feeds, table.size, lambda rows: [Message(0, 0, count_rows(rows, length))])
     total = add_counts(counted.collect())
     return total["lengths"], total["counts"]
 
 
-def _load(transport: Transport, feeds: Iterable[Feed], rows: int, task: Loader) -> Messages:
+def load(transport: Transport, feeds: Iterable[Feed], rows: int, task: Loader) -> Messages:
     cores = transport.cores(max(4, rows / BLOCK_ROWS))
     waves = max(1, -(-rows // (cores * CHUNKS_PER_TASK * BLOCK_ROWS)))
     tasks = min(cores * waves, rows // SMALLEST_BLOCK_ROWS + 1)

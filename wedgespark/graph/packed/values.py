@@ -24,9 +24,11 @@ def build_valued_block(pieces: Sequence[Arrays], values: EdgeValues) -> Arrays:
     if values.directed:
         links = block.pop("link", np.full(len(block["column_indices"]), MUTUAL))
         block["arcs"] = np.uint8(1) + (links == MUTUAL)
-    if not values.weighted:
+    if not (values.weighted or values.timed):
         return block
     order, starts = _rows_by_edge(joined(pieces, "left"), joined(pieces, "right"))
+    if values.timed:  # The times travel as weights do.
+        return block | {"time": np.minimum.reduceat(joined(pieces, "weight").take(order), starts)}
     weights = joined(pieces, "weight").take(order).astype(float, copy=False)
     block["weight"] = total = _add_up(weights, starts)
     of_arcs = total

@@ -18,6 +18,7 @@ from wedgespark.graph.interface import (
     SPARK,
     GraphSpec,
     Neighborhoods,
+    PairCounts,
     Picks,
     Quotas,
     RowCounts,
@@ -29,6 +30,7 @@ from wedgespark.graph.interface import (
 from wedgespark.graph.keys import key, long_hash
 from wedgespark.graph.sql import tables
 from wedgespark.graph.sql.enumeration import SqlEnumeration, thinned
+from wedgespark.graph.sql.pairs import count_pairs
 from wedgespark.graph.sql.paths import EDGE_CLASS, EDGE_ROW, path_table, with_level
 from wedgespark.reading.delivery.edge_table import EdgeTable
 from wedgespark.spark.versions import core_count, to_frame, to_matrix, to_table
@@ -154,6 +156,9 @@ class SqlGraph:
         )
         bins = self._broadcast(degree=present, bin_start=starts).drop("owner")
         return SqlEnumeration(workspace, wanted, workspace.keep(arcs), degrees, bins)
+
+    def count_pairs(self, workspace: Workspace, asked: EdgeTable, timed: bool, steps: float) -> PairCounts:
+        return count_pairs(workspace, self._edges.where(F.col("window") == 0), asked.rows(), timed)
 
     def _key(self, name: str) -> Column:
         return key(name, self._is_string)

@@ -32,6 +32,7 @@ def canonical_pairs(rows: DataFrame, spec: GraphSpec, symmetric: bool, partition
         link.alias("link"),
         *[(src < dst).alias("is_out")] * spec.values.directed,
         *["weight"] * spec.values.weighted,
+        *["time"] * spec.values.timed,
     )
     if spec.simple:
         return pairs.withColumn("rows", F.lit(1))

@@ -16,7 +16,7 @@ def with_sizes(rows: DataFrame, values: EdgeValues, pair: list[str]) -> DataFram
 
 def of_pairs(values: EdgeValues, symmetric: bool) -> dict[str, Column]:
     """Each `Value` of a pair, and the range of its weights, from its rows' `is_out`, `weight` and `size`."""
-    is_out, columns = F.col("is_out"), {}
+    is_out, columns = F.col("is_out"), {"time": F.min("time")} if values.timed else {}
     ways = [F.lit(True)] * (1 + values.directed) if symmetric or not values.directed else [is_out, ~is_out]
     if values.directed:
         columns["arcs"] = F.max(ways[0].cast("int")) + F.max(ways[1].cast("int"))

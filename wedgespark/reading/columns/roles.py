@@ -192,6 +192,11 @@ class VertexColumns(Columns):
         return {"id": _first_free(preview, self.usual(preview.names), picked, "id", where)}
 
 
+class NoColumns(VertexColumns):
+    def pick(self, preview: Preview, where: str, warn: Warn = lambda _: None) -> dict[str, int]:
+        return {}
+
+
 def _with_fields(preview: Preview, ids: Sequence[Sequence[int]]) -> list[list[int]]:
     """A struct stands for its fields. Two structs with the same fields are matched by name."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -74,7 +75,12 @@ class Fingerprint:
 
     @classmethod
     def of(cls, frame: DataFrame) -> Fingerprint:
-        hashes = F.xxhash64(*frame.columns)
+        # Spark hashes no map or variant.
+        cells = (
+            F.col(name).cast("string") if re.search("map<|variant", type) else name
+            for name, type in frame.dtypes
+        )
+        hashes = F.xxhash64(*cells)
         return cls.adding(frame, F.lit(1), hashes, F.shiftright(hashes, SUM_SHIFT))
 
     @classmethod

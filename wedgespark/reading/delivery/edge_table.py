@@ -54,6 +54,9 @@ class EdgeTable:
     detected: tuple[Mapping[str, Any], ...] = ()
     """For each input, its `input` name and what was detected: `format`, `src`, `dst`, `delimiter`, ..."""
 
+    has_nanoseconds: bool = False
+    """`time` counts those, as `FineInputOptions` may ask."""
+
     routes: tuple[Mapping[str, str], ...] = ()
     """For each part, its `input`, its `route` to the tasks, and the `reason` for that."""
 

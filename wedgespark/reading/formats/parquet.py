@@ -276,7 +276,11 @@ class ParquetPart(Part):
             if role not in self.types and self._is_count(column)
         }
         rows = self._spread(self._selection.kept(rows.withColumns(counts) if counts else rows))
-        return rows.withColumns({role: F.col(role).cast(type) for role, type in self.types.items()})
+        return (
+            rows.withColumns({role: F.col(role).cast(type) for role, type in self.types.items()})
+            if self.types
+            else rows
+        )
 
     def _decoded_by_tasks(self) -> DataFrame:
         names = {role: each.path[0] for role, each in self._columns.items()}

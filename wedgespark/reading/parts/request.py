@@ -71,6 +71,9 @@ class Request:
     key_types: Mapping[str, str] = field(default_factory=dict)
     """The Spark type that each partition key has for `where=`."""
 
+    keeps_all: bool = False
+    """Every column of a table is wanted."""
+
     is_pruned: bool = False
     """`where=` has chosen the files, and keeps all their rows."""
 
@@ -104,6 +107,10 @@ class Request:
         picked = self.columns.pick_like(names, preview, self.name, self.workspace.warn)
         selection = Selection.of(preview, picked, self.columns, self.options, self.name, self.key_types)
         selection = replace(selection, is_pruned=self.is_pruned)
+        if self.keeps_all:
+            whole = (at for at, each in enumerate(preview.fields) if not each.is_nested)
+            kept = (at for at in whole if not preview.names[at].startswith("__index_level_"))
+            selection = replace(selection, carried={f"keep_{at}": at for at in kept})
         if names is None:
             self.selected.append((self.input, self.columns, selection))
         return selection

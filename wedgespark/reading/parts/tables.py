@@ -53,6 +53,7 @@ class TablePart(Part):
             Preview(fields, lambda: _first_rows(request, numbered, stored, bool(files)), takes_job=True)
         )
         self._table, self._picked = numbered, self._selection.picked
+        self._wanted = {**self._picked, **self._selection.carried}
         types = {role: stored[index].type for role, index in self._picked.items()}
         detected = {"format": format, **self._selection.labels}
         super().__init__(
@@ -71,11 +72,11 @@ class TablePart(Part):
         self._copies = {} if files else request.snapshot.tables[table if format == "dataframe" else self.name]
 
     def frame(self) -> DataFrame:
-        named = (F.col(f"c{index}").alias(role) for role, index in self._picked.items())
+        named = (F.col(f"c{index}").alias(role) for role, index in self._wanted.items())
         return self._spread(self._copy().frame.select(*named))
 
     def in_place(self) -> DataFrame:
-        wanted = {**self._picked, **self._selection.carried}
+        wanted = self._wanted
         chosen = self._chosen(sorted(set(wanted.values())), self._selection)
         file = F.input_file_name() if self.files else F.lit(None).cast("string")
         return self._spread(
@@ -109,7 +110,7 @@ class TablePart(Part):
 
     def _copy(self) -> Copy:
         """An open graph may come back for further columns or other rows. It then checks its first copy."""
-        wanted = set(self._picked.values())
+        wanted = set(self._wanted.values())
         for (where, held), (copy, _) in self._copies.items():
             if where == self._where and wanted <= set(held):
                 return copy

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import chain
+from typing import Any, NamedTuple
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
@@ -12,7 +13,6 @@ from pyspark.sql import functions as F
 from wedgespark.errors import InputError
 from wedgespark.reading.columns.sides import PREFIXED, SIDES, id_space, suggest_two_sets
 from wedgespark.reading.parts.part import Part
-from wedgespark.results import Run
 from wedgespark.spark.versions import union_all
 from wedgespark.spark.workspace import Workspace
 
@@ -98,7 +98,15 @@ def prefixed(ids: Column, side: str | None) -> Column:
     return ids if side is None else F.concat(F.lit(f"{side}:"), ids.cast("string"))
 
 
-def recorded_sides(run: Run) -> tuple[str | None, str | None]:
+class IdRules(NamedTuple):
+    """How a run read its ids, by the names that `Run` has."""
+
+    detected: Sequence[Mapping[str, Any]]
+    id_types: Sequence[str] | None
+    options: Mapping[str, Any]
+
+
+def recorded_sides(run: IdRules) -> tuple[str | None, str | None]:
     """The sets whose names a run wrote before the ids of its first input's `src` and `dst`."""
     edges = [each for each in run.detected if "dst" in each]
     spaces = [[id_space(_first_name(each[role])) for role in SIDES] for each in edges]

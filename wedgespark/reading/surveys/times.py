@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from enum import IntFlag, auto
 from typing import Any
 
@@ -11,6 +11,7 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from wedgespark.errors import InputError
+from wedgespark.options.inputs import FineInputOptions, InputOptions
 from wedgespark.reading.columns.values import MARKERS
 from wedgespark.reading.parts.part import Part
 from wedgespark.reading.values.ids import IdColumn, first_case, fullmatch
@@ -42,8 +43,11 @@ class Form(IntFlag):
 class TimeColumn:
     """First says what to find out in the survey's pass, and then converts by what was found."""
 
-    def __init__(self, part: Part, format: str | None, null_values: Sequence[str]) -> None:
-        self._part = part
+    def __init__(self, part: Part, options: InputOptions) -> None:
+        self._part, format, null_values = part, options.time_format, options.null_value
+        self._is_fine = isinstance(options, FineInputOptions)
+        self.nanoseconds: Column | None = None
+        """After `microseconds`, under `FineInputOptions`: what those leave out, if that may be anything."""
         self._type = part.types["time"]
         self._unit = part.claims.time_unit or UNIT_NAMES.get((format or "").lower())
         self._format = format
@@ -63,21 +67,39 @@ class TimeColumn:
     def aggregates(self) -> dict[str, Column]:
         if self._is_dated or self._part.claims.time_unit or (self._is_number and self._known_range()):
             return {}
+        written = self._value().cast("decimal(29,9)").cast("string") if self._is_number else self._value()
+        places = F.length(F.regexp_extract(written, r"(?:^[-+0-9]*|:[0-9]{2})[.,]([0-9]*[1-9])", 1))
+        fine = {"places": F.max(places)} if self._is_fine else {}
         if self._is_number:
             number = self._value().cast("double")
-            return {"earliest": F.min(number), "latest": F.max(number)}
-        forms, text = {"forms": F.bit_or(self._form())}, self._value()
+            return {"earliest": F.min(number), "latest": F.max(number), **fine}
+        forms, text = {"forms": F.bit_or(self._form()), **fine}, self._value()
         number = F.when(fullmatch(text, DECIMAL), text.cast("double"))
         return forms if self._pattern else {**forms, "earliest": F.min(number), "latest": F.max(number)}
 
     def microseconds(self, workspace: Workspace, found: Mapping[str, Any]) -> Column:
         form, column = self._convert(workspace, found)
         self._part.detected["time_format"] = form
+        per_second = PER_SECOND.get(self._part.claims.time_unit or form)
+        if self._is_fine and (per_second or 1) * 10 ** (found.get("places") or 0) > 10**6:
+            digits = F.regexp_extract(self._value(), r":[0-9]{2}[.,][0-9]{6}([0-9]{1,3})", 1)
+            count = F.floor(self._value().cast("decimal(29,9)") * (10**9 // (per_second or 1)))
+            self.nanoseconds = (F.pmod(count, F.lit(1000)) if per_second else F.rpad(digits, 3, "0")).cast(
+                "long"
+            )
         if form == "timestamp":
             self.stored_unit = self._part.claims.time_unit or "microseconds"
         elif form in PER_SECOND and (isinstance(self._type, T.IntegralType) or self._part.scanned):
             self.stored_unit = form
         return column
+
+    def rounded_up(self, microseconds: Column, in_nanoseconds: bool) -> Column:
+        """Nanoseconds reach from the year 1678 to 2262, and times beyond are put at the ends."""
+        rest, most = F.lit(0) if self.nanoseconds is None else self.nanoseconds, 2**63 // 1000 - 1
+        if not in_nanoseconds:
+            return microseconds + (rest > 0).cast("long")
+        within = F.when(microseconds > most, most).when(microseconds < -most, -most).otherwise(microseconds)
+        return within * 1000 + rest
 
     def _convert(self, workspace: Workspace, found: Mapping[str, Any]) -> tuple[str, Column]:
         if isinstance(self._type, T.DateType):

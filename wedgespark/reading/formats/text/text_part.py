@@ -81,6 +81,7 @@ class TextPart(Part):
             selection,
         )
         self.facts.converts |= not self.has_fast_parser
+        self._roles = [*self.types, *(selection.carried if selection else ())]
         self._has_few_bytes = sum(file.location.size for file in files) <= FEW_ROWS
 
     @property
@@ -218,7 +219,7 @@ class TextPart(Part):
                 if self._sieve is not None and not self.checks_ids:
                     self._kept = self._sieved(rows, self._sieve)
                     return self._kept
-                rows = rows.select(*self.types, "flags", *["file"] * bool(self._sieve))
+                rows = rows.select(*self._roles, "flags", *["file"] * bool(self._sieve))
                 self._kept = self._workspace.keep(rows) if self.scanned else self._kept_once(rows)
                 self._sample = [self._sieve.kept(self._kept)] if self._sieve else []
         return self._kept
@@ -227,7 +228,7 @@ class TextPart(Part):
         """Notes the sample, and gives every line's `flags`. Other lines are only counted."""
         stretch = F.shiftright(F.monotonically_increasing_id(), 20).alias("_stretch")
         # Spark's planner traces a join's key back through each step of the parser, which a generator stops.
-        fields = F.struct(*self.types, *(self.selection.carried if self.selection else ()), "file", "flags")
+        fields = F.struct(*self._roles, "file", "flags")
         parsed = rows.select(F.inline(F.array(fields))).select("*", stretch)
         marked, names = sieve.marked(parsed, "flags", "_stretch"), [*sieve.columns, FILE]
         masked = (F.when(F.col("_kept"), F.col(name)).alias(name) for name in names)
