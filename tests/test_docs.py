@@ -56,8 +56,9 @@ def test_the_example_of_attach_holds_for_other_ids(spark, type):
     exec(example, {"wedgespark": wedgespark, "edges": cast[0], "teams": cast[1]})
 
 
-def test_the_example_of_weights_holds_for_integer_ids(spark):
-    (example,) = (each for each in examples(ROOT / "docs/commands.md") if 'weight="amount"' in each)
+@pytest.mark.parametrize("mark", ['weight="amount"', "wedgespark.pairs("])
+def test_the_examples_of_weights_and_pairs_hold_for_integer_ids(spark, mark):
+    (example,) = (each for each in examples(ROOT / "docs/commands.md") if mark in each)
     exec(with_numbers(example), {"wedgespark": wedgespark, "spark": spark})
 
 

@@ -116,7 +116,7 @@ CASES: dict[str, list[Figure]] = {
         *map(worker_memory, ("pairs:pairs20", "pairs-in-time:times20")),
     ],
     "pairs-peers": [
-        ratio("networkit-pairs:pairs17", "pairs:pairs17", at_least=1),
+        ratio("networkit-pairs:pairs20", "pairs:pairs20", at_least=1),
         ratio("pairs-in-sql:pairs17", "pairs:pairs17", at_least=5),
     ],
     "base": [over_base(f"estimate:{dataset}", 1) for dataset in ("rmat22", "text22")],

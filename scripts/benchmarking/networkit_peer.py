@@ -1,4 +1,4 @@
-"""NetworKit's wedge sampling, local clustering or common neighbors, in memory, from the same raw Parquet or text.
+"""NetworKit's wedge sampling, local clustering or common neighbors, from the same raw files.
 
 Usage: networkit_peer.py FOLDER [exact|pairs]
 
