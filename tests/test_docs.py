@@ -75,7 +75,9 @@ def test_examples_run(page):
 
 
 @pytest.mark.usefixtures("in_empty_folder")
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/scheduling.md", "docs/sketch.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/scheduling.md", "docs/sketch.md", "docs/many-graphs.md"]
+)
 def test_the_first_examples_hold_for_integer_ids(page):
     code = "\n".join(each for each in examples(ROOT / page) if isinstance(each, str))
     numbered = re.sub(r'f"a\{(.*?)\}"', r"\1", code).replace(

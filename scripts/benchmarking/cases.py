@@ -119,6 +119,16 @@ CASES: dict[str, list[Figure]] = {
         ratio("networkit-pairs:pairs20", "pairs:pairs20", at_least=1),
         ratio("pairs-in-sql:pairs17", "pairs:pairs17", at_least=5),
     ],
+    "many-graphs": [
+        figure
+        for contender, at_most in (
+            ("by-graph:small-graphs", 2),
+            ("communities:keys22", 1.5),
+            ("cumulative:keys22", 3),
+            ("only:keys22", 0.5),
+        )
+        for figure in (ratio(contender, "per-vertex:keys22", at_most=at_most), worker_memory(contender))
+    ],
     "base": [over_base(f"estimate:{dataset}", 1) for dataset in ("rmat22", "text22")],
     "cluster": [
         ratio("cluster:rmat22", "cluster-floor:rmat22"),

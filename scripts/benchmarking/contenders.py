@@ -126,6 +126,14 @@ PROGRAMS: dict[str, Program] = {
     "sketch-frame": spark_script("on_frame.py"),
     "cluster-sketch": submitted(ROOT / "jobs/wedgespark_job.py", "sketch", "--json"),
     "night": night,
+    "by-graph": wedgespark("exact", "--graph-id", "graph", "--output", "result"),
+    "communities": wedgespark(
+        "exact", "--vertices", "{folder}/vertices", "--by", "team", "--output", "result"
+    ),
+    "cumulative": wedgespark(
+        "exact", "--time=time", "--window=1d", "--cumulative", "--per-vertex", "--output=result"
+    ),
+    "only": wedgespark("exact", "--only", "{folder}/watched", "--output", "result"),
     "pairs": wedgespark("pairs", "--candidates", "{folder}/candidates", "--output", "result"),
     "pairs-in-time": wedgespark("pairs", "--time", "time", "--output", "result"),
     "edge-table": wedgespark("exact", "--per-edge", "--output", "result"),

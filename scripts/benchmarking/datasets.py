@@ -143,6 +143,24 @@ def with_candidates(scale: int) -> Dataset:
     return Dataset(f"rmat{scale}", build)
 
 
+def small_graphs(build: Build) -> None:
+    """A million graphs of 64 rows among 20 vertices, or fewer when shrunk."""
+    ends = (f"pmod(xxhash64(id, {at}), 20) AS {name}" for at, name in enumerate(("src", "dst")))
+    build.write(
+        build.spark.range(0, build.rows(22), 1, build.files(22)).selectExpr("id div 64 AS graph", *ends)
+    )
+
+
+def with_keys(build: Build) -> None:
+    """A year of days, 100,000 communities, and 1,000 vertices to watch."""
+    seconds = 2_800 * WEEK + F.pmod(F.xxhash64("src", "dst"), F.lit(365 * 86_400))
+    build.write(build.rmat(22).withColumn("time", F.timestamp_seconds(seconds)))
+    edges = build.spark.read.parquet(str(build.folder / "edges"))
+    ids = edges.select(F.explode(F.array("src", "dst")).alias("id")).distinct().cache()
+    build.write(ids.withColumn("team", F.pmod(F.xxhash64("id"), F.lit(100_000))), "vertices")
+    build.write(ids.orderBy(F.xxhash64("id", F.lit(1))).limit(1_000), "watched")
+
+
 def with_groups(build: Build) -> None:
     edges = build.rmat(20)
     ids = edges.select(F.explode(F.array("src", "dst")).alias("id")).distinct()
@@ -235,6 +253,8 @@ DATASETS = {
     **{f"rmat{scale}": plain(scale) for scale in (17, 18, 20, 22, 24)},
     **{f"weighted{scale}": weighted(scale) for scale in (20, 22)},
     **{f"pairs{scale}": with_candidates(scale) for scale in (17, 20)},
+    "small-graphs": Dataset("small-graphs", small_graphs),
+    "keys22": Dataset("rmat22", with_keys),
     "wide22": Dataset("rmat22", wide_ids),
     "strings22": Dataset("rmat22", string_ids),
     "onefile22": Dataset("rmat22", one_file),

@@ -60,6 +60,7 @@ def estimate(
     time: str | int | None = None,
     time_format: str | None = None,
     window: str | None = None,
+    time_zone: str | None = None,
     cumulative: bool | None = False,
     delta: float | None = 0.001,
     seed: int | None = 0,
@@ -111,7 +112,8 @@ def estimate(
         by: The column of `vertices`, or the attribute of a graph in memory, to group the vertices by.
         time: The column that dates each edge.
         time_format: `seconds`, `milliseconds`, or a pattern such as `dd/MM/yyyy`. By default it is detected.
-        window: The length of a time window, such as `7d` or `12h`.
+        window: The length of a time window, such as `12h`, `7d`, `1mo` or `1y`.
+        time_zone: The zone of days, months and years, and of times that name none. By default it is UTC.
         cumulative: Whether each window holds everything up to its end.
         delta: The probability that one confidence interval misses the true value.
         seed: The same graph, options and seed give the same numbers.
@@ -225,6 +227,14 @@ def exact(
     *,
     src: IdColumns | None = None,
     dst: IdColumns | None = None,
+    graph_id: str | int | None = None,
+    only: Table | None = None,
+    by: str | int | None = None,
+    time: str | int | None = None,
+    time_format: str | None = None,
+    window: str | None = None,
+    time_zone: str | None = None,
+    cumulative: bool | None = False,
     per_vertex: bool | None = False,
     per_edge: bool | None = False,
     list_triangles: bool | None = False,
@@ -268,6 +278,11 @@ def exact(
         src: One endpoint's column: a name, a position from 1, or a list of them for a composite id. By
             default it is detected.
         dst: The other endpoint's column.
+        graph_id: The column that tells separate graphs apart. The table `graphs` has a row for each.
+        only: A watch list, as a table or a list of ids. The result has their `vertices`, and no totals.
+        by: A column of `vertices`. The table `communities` has a row for each of its values.
+        time, time_format, window, time_zone, cumulative: As for `estimate`. The table `graphs` has a row for
+            each window, and the other tables are of the windows too.
         per_vertex: Whether to add the DataFrame `vertices`: `id`, `degree`, `triangles`, `clustering`.
         per_edge: Whether to add the DataFrame `edges`: `src`, `dst`, `triangles`, `jaccard`.
         list_triangles: Whether to add the DataFrame `triangle_list`: `a`, `b`, `c`.

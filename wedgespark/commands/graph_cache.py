@@ -7,16 +7,18 @@ from dataclasses import replace
 from threading import RLock
 from typing import Any, TypeVar
 
+from pyspark.sql import functions as F
+
 from wedgespark.errors import InputError, InputWarning, Warnings, WedgesparkWarning
 from wedgespark.graph.build import build_graph
+from wedgespark.graph.calendar import Calendar
 from wedgespark.graph.histogram import View
 from wedgespark.graph.interface import BROKEN_PROMISE, SPARK, EdgeValues, Graph, GraphSpec, Windows
 from wedgespark.graph.labels import Labels, label_vertices
 from wedgespark.graph.timeline import Timeline, cut_into_windows
 from wedgespark.measures.counts import graph_counts
-from wedgespark.options.commands import GraphOptions
+from wedgespark.options.commands import EstimateOptions, GraphOptions
 from wedgespark.options.inputs import FineInputOptions, InputOptions
-from wedgespark.options.parsers import seconds
 from wedgespark.reading import EdgeTable, InputSnapshot, read
 from wedgespark.reading.inputs.memory.kinds import Source
 from wedgespark.spark.workspace import Workspace
@@ -52,7 +54,13 @@ class GraphCache:
         for doubt in table.strict_doubts() if options.strict else ():
             warn(doubt, InputWarning)
         detected = [dict(each) for each in table.detected]
-        if getattr(options, "vertices", None) is None and reading.vertices is not None:
+        if isinstance(options, EstimateOptions) and options.window:
+            calendar = Calendar(options.window, options.time_zone)
+            table = table if calendar.length else calendar.numbered(table)
+        if (
+            getattr(options, "vertices", None) is getattr(options, "only", None) is None
+            and reading.vertices is not None
+        ):
             table, detected = (
                 replace(table, attributes=None),
                 [each for each in detected if "role" not in each],
@@ -65,7 +73,11 @@ class GraphCache:
 
     def labels(self, reading: InputOptions, options: GraphOptions, warn: Warn) -> Labels:
         table = self.table(reading, options, warn)
-        key = "labels", reading, options.engine != "sql", table.attributes is not None
+        key = "labels", reading, options.engine != "sql", table.attributes is not None, _has_groups(options)
+        if table.attributes is not None and reading.by and not _has_groups(options):
+            table = replace(
+                table, attributes=table.attributes.withColumn("value", F.lit(None).cast("string"))
+            )
         return self.once(key, lambda: label_vertices(self.workspace, table), warn)
 
     def timeline(self, reading: InputOptions, options: GraphOptions, warn: Warn) -> Timeline | None:
@@ -75,7 +87,9 @@ class GraphCache:
         table = self.table(reading, options, warn)
         return self.once(
             ("timeline", reading, options.engine, window, cumulative),
-            lambda: cut_into_windows(self.workspace, table, seconds(window), cumulative, options.engine),
+            lambda: cut_into_windows(
+                self.workspace, table, Calendar(window, reading.time_zone), cumulative, options.engine
+            ),
             warn,
         )
 
@@ -93,13 +107,8 @@ class GraphCache:
 
         values = EdgeValues(getattr(options, "directed", False), getattr(options, "weight", None) is not None)
         values = values._replace(timed=isinstance(reading, FineInputOptions))
-        if table.partly_symmetric and (directed or values.directed):
-            raise InputError(
-                "Some inputs declare themselves symmetric and some do not, so their arcs cannot be mixed. "
-                "List both directions of each mutual pair in a general file."
-            )
-        for doubt in table.direction_doubts() if directed or values.directed else ():
-            warn(doubt, InputWarning)
+        if directed or values.directed:
+            check_direction(table, warn)
 
         def build() -> Graph:
             spec = GraphSpec(
@@ -110,7 +119,14 @@ class GraphCache:
                 raise InputError(BROKEN_PROMISE)
             return graph
 
-        view = table.attributes is not None, *_windowing(options), directed, simple, values
+        view = (
+            table.attributes is not None,
+            _has_groups(options),
+            *_windowing(options),
+            directed,
+            simple,
+            values,
+        )
         with self._lock:
             graph = self.once((reading, options.engine, *view), build, warn)
             if options.engine == "auto" and graph.transport == SPARK:
@@ -135,6 +151,21 @@ class GraphCache:
         return made
 
 
+def check_direction(table: EdgeTable, warn: Warn) -> None:
+    if table.partly_symmetric:
+        raise InputError(
+            "Some inputs declare themselves symmetric and some do not, so their arcs cannot be mixed. "
+            "List both directions of each mutual pair in a general file."
+        )
+    for doubt in table.direction_doubts():
+        warn(doubt, InputWarning)
+
+
+def _has_groups(options: GraphOptions) -> bool:
+    """`exact` has no limit on its communities, and so gives them no labels."""
+    return isinstance(options, EstimateOptions) and options.by is not None
+
+
 def _windowing(options: GraphOptions) -> tuple[str | None, bool]:
-    """`window` and `cumulative`, which only some commands have."""
-    return getattr(options, "window", None), getattr(options, "cumulative", False)
+    """Those of `estimate` are layers of its graph."""
+    return (options.window, options.cumulative) if isinstance(options, EstimateOptions) else (None, False)

@@ -17,7 +17,7 @@ from wedgespark.commands.query import Query
 from wedgespark.errors import InputError, WedgesparkWarning, emit, refuse_input_warnings
 from wedgespark.options.commands import ExactOptions, GraphOptions, OpenOptions, PairsOptions
 from wedgespark.options.declaring import Options, given
-from wedgespark.options.inputs import FineInputOptions, InputOptions
+from wedgespark.options.inputs import FineInputOptions, InputOptions, KeyedInputOptions
 from wedgespark.reading import blame_input
 from wedgespark.reading.inputs.memory.kinds import as_source, is_graph, spark_frame_of
 from wedgespark.spark.failures import retry_on_rollback, translate_spark_errors
@@ -65,8 +65,12 @@ class GraphHandle:
         aside = left_aside(kind, self._defaults, options)
         chosen = kind.of({name: each for name, each in self._defaults.items() if name not in aside} | options)
         if isinstance(chosen, ExactOptions) and chosen.vertices is not None:
-            options |= {"vertex_id": chosen.vertex_id, "by": None}
+            options |= {"vertex_id": chosen.vertex_id, "by": chosen.by}
+        if isinstance(chosen, ExactOptions) and chosen.only is not None:
+            options |= {"vertices": chosen.only, "vertex_id": chosen.vertex_id, "by": None}
         name, reading = command.__name__.removeprefix("run_"), self._reading(options)
+        if isinstance(chosen, ExactOptions) and (chosen.graph_id or chosen.only is not None):
+            reading = KeyedInputOptions(**vars(reading), graph_id=chosen.graph_id)
         if isinstance(chosen, PairsOptions) and chosen.time is not None:
             reading = FineInputOptions(**vars(reading))
         with self._using_cache(chosen.scratch) as cache, ExitStack() as stack:

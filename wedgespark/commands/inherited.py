@@ -8,17 +8,19 @@ from typing import Any
 
 from wedgespark.options.commands import ExactOptions, GraphOptions, OpenOptions, PairsOptions
 from wedgespark.options.declaring import not_used
-from wedgespark.options.inputs import TimeOptions, VertexOptions
+from wedgespark.options.inputs import AttributeOptions, TimeOptions
 
 
 def left_aside(kind: type[GraphOptions], opened: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, str]:
     """Those of the `opened` options that do not reach a method with its `own`, each with the reason."""
     aside: dict[str, str] = {}
-    if "window" not in own and "window" not in opened and kind is not PairsOptions:
-        aside |= {each.name: "it needs `window=`" for each in fields(TimeOptions)}
-    if kind is ExactOptions and "by" in opened:
-        reason = "with `by=`, the graph's vertex table serves estimate alone. Give exact `vertices=` too"
-        aside |= {each.name: reason for each in fields(VertexOptions)}
+    if "window" not in own and ("window" not in opened or kind is ExactOptions) and kind is not PairsOptions:
+        aside |= {each.name: "this method needs its own `window=`" for each in fields(TimeOptions)}
+    if kind is ExactOptions and "by" in opened and "by" not in own:
+        reason = (
+            "with `by=`, the graph's vertex table serves estimate alone. Give exact `vertices=` or `by=` too"
+        )
+        aside |= {each.name: reason for each in fields(AttributeOptions)}
     known = {each.name for each in fields(kind)}
     aside |= {name: "this method does not take it" for name in opened if name not in known}
     return {name: reason for name, reason in aside.items() if name in opened and name not in own}

@@ -52,6 +52,7 @@ def open_graph(
     time: str | int | None = None,
     time_format: str | None = None,
     window: str | None = None,
+    time_zone: str | None = None,
     cumulative: bool | None = False,
     weight: str | int | None = None,
     strict: bool | None = False,
@@ -89,7 +90,8 @@ def open_graph(
         by: The column of `vertices`, or the attribute of a graph in memory, to group the vertices by.
         time: The column that dates each edge.
         time_format: `seconds`, `milliseconds`, or a pattern such as `dd/MM/yyyy`. By default it is detected.
-        window: The length of a time window, such as `7d` or `12h`.
+        window: The length of a time window, such as `12h`, `7d`, `1mo` or `1y`.
+        time_zone: The zone of days, months and years, and of times that name none. By default it is UTC.
         cumulative: Whether each window holds everything up to its end.
         weight: The column or attribute with the edges' weights, which `exact` uses.
         strict: Whether to raise `InputError` in place of an `InputWarning`.
@@ -149,6 +151,7 @@ class OpenGraph:
         time: str | int | None = None,
         time_format: str | None = None,
         window: str | None = None,
+        time_zone: str | None = None,
         cumulative: bool | None = None,
         delta: float | None = None,
         seed: int | None = None,
@@ -175,7 +178,7 @@ class OpenGraph:
 
         Args:
             relative_error, epsilon, samples, budget, bins, bin_epsilon: As for `wedgespark.estimate`.
-            vertices, vertex_id, by, time, time_format, window, cumulative: As for `wedgespark.estimate`.
+            vertices, vertex_id, by, time, time_format, window, time_zone, cumulative: As for `estimate`.
             bin_relative_error, delta, seed, output: As for `wedgespark.estimate`.
             compare_to, max_change: As for `wedgespark.estimate`.
             src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
@@ -204,6 +207,14 @@ class OpenGraph:
         *,
         src: IdColumns | None = None,
         dst: IdColumns | None = None,
+        graph_id: str | int | None = None,
+        only: Table | None = None,
+        by: str | int | None = None,
+        time: str | int | None = None,
+        time_format: str | None = None,
+        window: str | None = None,
+        time_zone: str | None = None,
+        cumulative: bool | None = None,
         per_vertex: bool | None = None,
         per_edge: bool | None = None,
         list_triangles: bool | None = None,
@@ -237,6 +248,8 @@ class OpenGraph:
         """Counts every triangle, by degree-ordered enumeration.
 
         Args:
+            graph_id, only, by: As for `wedgespark.exact`. The graph's own `by` is not taken over.
+            time, time_format, window, time_zone, cumulative: Likewise. They need this method's own `window`.
             per_vertex, per_edge, list_triangles, max_triangles, bins: As for `wedgespark.exact`.
             directed, weight, vertices, vertex_id, delta, seed, output: As for `wedgespark.exact`.
             compare_to, max_change: As for `wedgespark.exact`.

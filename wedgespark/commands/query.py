@@ -7,19 +7,20 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import datetime, timezone
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Any, TypeVar
 
 import numpy as np
 from pyspark.sql import DataFrame
 
 from wedgespark.commands.compare import find_earlier
-from wedgespark.commands.graph_cache import GraphCache
+from wedgespark.commands.graph_cache import GraphCache, check_direction
 from wedgespark.comparing.comparison import Named, comparison_of
 from wedgespark.errors import recorded, refuse_input_warnings
 from wedgespark.files.claim import Claim
 from wedgespark.files.locating import Location, locate
-from wedgespark.graph.interface import DRIVER, MOST_DRIVER_WEDGES, Graph
+from wedgespark.graph.build import build_graph
+from wedgespark.graph.interface import DRIVER, MOST_DRIVER_WEDGES, EdgeValues, Graph, GraphSpec
 from wedgespark.graph.labels import Labels
 from wedgespark.graph.timeline import Timeline
 from wedgespark.measures.bounds import Ceiling, most_triangles
@@ -92,13 +93,15 @@ class Query:
 
     def build_to_enumerate(self, *, keep: float = 1, lists: bool = False) -> Graph:
         """Heavy work on a small graph goes to Spark too. `keep` is the share of the edges that is counted."""
-        graph = self.build()
-        if graph.transport == DRIVER:
-            wedges = graph.histogram.most_low_hinge_wedges() * keep**2
-            listed_bytes = lists * wedges * 3 * (self.table.id_bytes + 8)
-            if wedges > MOST_DRIVER_WEDGES or listed_bytes > MOST_LISTED_BYTES:
-                self.rebuild("packed")
-        return self.graph
+        return self.rebuild("packed") if _is_heavy(self.build(), self.table, keep, lists) else self.graph
+
+    def build_apart(self, table: EdgeTable, values: EdgeValues, *, lists: bool = False) -> Graph:
+        """The same for a table that was made from the input's, which an open graph does not keep."""
+        if values.directed:
+            check_direction(self.table, self.workspace.warn)
+        build = partial(build_graph, self.workspace, table, GraphSpec(values=values))
+        graph = build(self._options.engine)
+        return build("packed") if _is_heavy(graph, table, 1, lists) else graph
 
     def rebuild(self, engine: str) -> Graph:
         self.graph = self.cache.graph(
@@ -214,6 +217,11 @@ class Query:
         return replace(
             result, comparison=comparison, run=replace(result.run, warnings=recorded(self.workspace.warnings))
         )
+
+
+def _is_heavy(graph: Graph, table: EdgeTable, keep: float, lists: bool) -> bool:
+    wedges = graph.histogram.most_low_hinge_wedges() * keep**2 if graph.transport == DRIVER else 0
+    return wedges > MOST_DRIVER_WEDGES or lists * wedges * 3 * (table.id_bytes + 8) > MOST_LISTED_BYTES
 
 
 def recorded_options(options: GraphOptions) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import compress
+from types import SimpleNamespace
 from typing import Any
 
 from wedgespark.display.figures import Figures, confidence, is_count, title
@@ -109,17 +110,49 @@ def listings(result: Result, most: int) -> list[Listing]:
         by_degree = degree, vertices, clustering, *(baseline if result.baseline else ()), triangles
         add("degree_bins", "By degree", result.degree_bins, *by_degree)
         groups, group = largest_first(result.groups or ()), ("Group", group_label)
-        add("groups", "By group", groups, group, vertices, clustering, local, triangles, shows_last=False)
+        add(
+            "groups",
+            "By group, with the triangles that have a corner in it",
+            groups,
+            group,
+            vertices,
+            clustering,
+            local,
+            triangles,
+            shows_last=False,
+        )
         cumulative = bool(result.run.options.get("cumulative"))
         add(
             "windows",
             "Everything up to each window's end" if cumulative else "By window",
-            result.windows,
+            windows_of(result),
             ("Until (UTC)" if cumulative else "From (UTC)", window_label(result)),
             ("Edges", lambda window: window.graph.edges),
             ("Global", lambda window: window.global_clustering),
             local,
             triangles,
+        )
+        add(
+            "top_graphs",
+            "The largest graphs",
+            [row for row in result.top_graphs or () if row.end is None],
+            ("Graph", lambda row: value_label(row.graph)),
+            vertices,
+            ("Edges", lambda row: row.edges),
+            triangles,
+            ("Global", lambda row: Measure.known(row.global_clustering)),
+            ("Local", lambda row: Measure.known(row.local_clustering)),
+        )
+        add(
+            "top_communities",
+            "The largest communities, with the edges and triangles inside them",
+            result.top_communities,
+            ("Community", group_label),
+            vertices,
+            ("Edges", lambda row: row.internal_edges),
+            ("Triangles", lambda row: row.internal_triangles),
+            ("Clustering", lambda row: Measure.known(row.internal_clustering)),
+            ("Conductance", lambda row: Measure.known(row.conductance)),
         )
         add(
             "top_vertices",
@@ -210,15 +243,34 @@ def largest_first(groups: Sequence[Group]) -> list[Group]:
 
 
 def group_label(group: Group) -> str:
-    if group.value is None:
+    return value_label(group.value)
+
+
+def value_label(value: object) -> str:
+    if value is None:
         return "(no value)"
-    return str(group.value).lower() if isinstance(group.value, bool) else str(group.value) or '""'
+    return str(value).lower() if isinstance(value, bool) else str(value) or '""'
+
+
+def windows_of(result: ClusteringResult) -> Sequence[Any]:
+    """Those of `exact` get the shape of `estimate`'s."""
+    measures = ("global_clustering", "local_clustering", "triangles")
+    return result.windows or [
+        SimpleNamespace(
+            start=row.start,
+            end=row.end,
+            graph=row,
+            **{name: Measure.known(getattr(row, name)) for name in measures},
+        )
+        for row in result.top_graphs or ()
+        if row.end is not None
+    ]
 
 
 def window_label(result: ClusteringResult) -> Callable[[Window], str]:
     """Names a window by its start, or by its end if windows accumulate. Midnights are written as dates."""
     edge = "end" if result.run.options.get("cumulative") else "start"
-    whole_days = all(getattr(window, edge)[11:19] == "00:00:00" for window in result.windows or ())
+    whole_days = all(getattr(window, edge)[11:19] == "00:00:00" for window in windows_of(result))
     return lambda window: str(getattr(window, edge))[: 10 if whole_days else 19].replace("T", " ")
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from wedgespark.display.charts import Chart, Point, Quantity
-from wedgespark.display.listings import bin_label, group_label, largest_first, window_label
+from wedgespark.display.listings import bin_label, group_label, largest_first, window_label, windows_of
 from wedgespark.display.patterns import PATTERNS
 from wedgespark.results import (
     ClusteringResult,
@@ -114,14 +114,17 @@ def over_time(quantity: Quantity, read: Callable[[Window], Measure]) -> tuple[Ch
         if isinstance(result, ClusteringResult):
             label = window_label(result)
             word = "Until" if result.run.options.get("cumulative") else "From"
-            for window in result.windows or ():
+            for window in windows_of(result):
                 yield Point(label(window), read(window), f"{word} {label(window)}")
 
     return Chart("band", "Time (UTC)", quantity, across_scale="date"), points
 
 
 PLOTS: Mapping[str, tuple[Chart, Points]] = {
-    "clustering-by-degree": (Chart("line", "Degree", CLUSTERING), by_degree("clustering")),
+    "clustering-by-degree": (
+        Chart("line", "Degree", Quantity("Clustering", log=True)),
+        by_degree("clustering"),
+    ),
     "triangles-by-degree": (Chart("line", "Degree", LOG_TRIANGLES), by_degree("triangles")),
     "degree-distribution": (Chart("dots", "Degree", Quantity("Vertices", is_count=True, log=True)), degrees),
     "convergence": (Chart("band", "Wedges sampled", Quantity("Global clustering", zoomed=True)), convergence),

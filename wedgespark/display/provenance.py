@@ -41,11 +41,12 @@ def facts(result: Result) -> list[tuple[str, str]]:
     lines = [
         *_inputs("Input", [each for each in run.detected if "role" not in each]),
         *([("Left out", _some(run.left_out))] if run.left_out else []),
-        ("Sketch", _sketch(result)) if isinstance(result, SketchResult) else ("Rows", _rows(result)),
+        *([("Sketch", _sketch(result))] if isinstance(result, SketchResult) else []),
+        *([("Rows", _rows(result))] if result.graph else []),
         *_inputs("Vertices", [each for each in run.detected if each.get("role") == "vertices"]),
         *_inputs("Pairs", [each for each in run.detected if each.get("role") == "candidates"]),
         *([("Scored", counted(result.pair_count, "row"))] if isinstance(result, PairsResult) else []),
-        *([] if isinstance(result, SketchResult) else [("Graph", _sizes(result))]),
+        *([("Graph", _sizes(result))] if result.graph else []),
         ("Run", f"{run.command}, seed {run.seed}, {run.engine} engine{place}, {kernels}{run.seconds:.1f} s"),
     ]
     return [(label, visible(text)) for label, text in lines]

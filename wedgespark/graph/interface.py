@@ -225,10 +225,14 @@ class Enumeration(Protocol):
         A group is a tag, but each id with the tag 3, which must not be negative, is a group of its own.
         """
 
+    def growth(self) -> DataFrame:
+        """For a graph with `timed` edges: `id` and `GROWTH`, for each time at which a vertex changes."""
+
     def triangles(self) -> DataFrame:
         """`u`, `v` and `w`. They are found again as they are read."""
 
 
+GROWTH = ["time", "is_new", "degree", "degree_before", "triangles", "triangles_before"]
 PAIR_SUMS = ("adamic_adar", "resource_allocation")
 
 

@@ -4,16 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
+import pyarrow as pa
+from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
 from wedgespark.graph.build import with_transport
+from wedgespark.graph.calendar import Calendar
 from wedgespark.graph.interface import NO_TIME, RowCounts, Windows
 from wedgespark.graph.packed.loading import count_by_time
 from wedgespark.graph.sql import tables
 from wedgespark.limits import MAX_WINDOWS
 from wedgespark.reading.delivery.edge_table import EdgeTable
+from wedgespark.spark.versions import to_frame
 from wedgespark.spark.workspace import Workspace
 
 
@@ -27,9 +32,10 @@ class Timeline:
 
 
 def cut_into_windows(
-    workspace: Workspace, table: EdgeTable, seconds: int, cumulative: bool, engine: str
+    workspace: Workspace, table: EdgeTable, calendar: Calendar, cumulative: bool, engine: str
 ) -> Timeline:
-    length = seconds * 1_000_000
+    """Where the windows differ in length, the table must be `numbered` by them."""
+    length = calendar.length or 1
     with workspace.step("Counting the rows of each window"):
         lengths, counts = (
             tables.count_by_time(table.rows(), length)
@@ -48,17 +54,16 @@ def cut_into_windows(
         )
     counts = np.array([found.get(window, [0, 0, 0]) for window in windows], np.int64).reshape(-1, 3)
     rows = tuple(RowCounts(*each) for each in (counts.cumsum(axis=0) if cumulative else counts).tolist())
-    return Timeline(
-        Windows(rows, cumulative, length, windows.start),
-        tuple(
-            (_iso((windows.start if cumulative else each) * seconds), _iso((each + 1) * seconds))
-            for each in windows
-        ),
-        rows_without_time,
-    )
+    borders = [each * length for each in range(windows.start, windows.stop + 1)]
+    if calendar.length is None:
+        numbers = to_frame(workspace.spark, pa.table({"number": borders}))
+        borders = [start for (start,) in numbers.select(calendar.start(F.col("number"))).collect()]
+    times = [iso(each // 1_000_000) for each in borders]
+    spans = tuple((times[0] if cumulative else start, end) for start, end in pairwise(times))
+    return Timeline(Windows(rows, cumulative, length, windows.start), spans, rows_without_time)
 
 
-def _iso(seconds: int) -> str:
+def iso(seconds: int) -> str:
     try:
         return (datetime(1970, 1, 1) + timedelta(seconds=seconds)).isoformat() + "Z"
     except OverflowError:

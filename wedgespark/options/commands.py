@@ -24,7 +24,6 @@ from wedgespark.options.inputs import (
     ScanOptions,
     StrictOptions,
     TimeOptions,
-    VertexOptions,
     WeightOptions,
 )
 from wedgespark.options.parsers import (
@@ -32,6 +31,7 @@ from wedgespark.options.parsers import (
     binning,
     column,
     columns,
+    id_list,
     integer,
     one_of,
     power_of_two,
@@ -45,6 +45,20 @@ from wedgespark.statistics.sizes import excess_samples, samples_for
 
 TABLES = ("per_vertex", "per_edge", "list_triangles")
 CLUSTERING = tuple(each.name for each in fields(Clustering))
+APART = {
+    ("graph_id", "window only"): "a run has one kind of key",
+    ("window", "only"): "a run has one kind of key",
+    ("vertices", "graph_id window only"): "a vertex table is of one whole graph",
+    (
+        "weight",
+        "graph_id window only",
+    ): "weighted clustering divides by the largest weight of one whole graph",
+    ("cumulative", "directed"): "an edge's direction changes as its rows arrive",
+    ("cumulative", "per_edge list_triangles"): "each window would repeat nearly all rows of the one before",
+    ("only", "per_edge list_triangles"): "only the watched vertices' own counts are whole",
+}
+"""The options of `exact` that do not combine, and why."""
+
 FIXED_SIZE = {"budget": "`samples=` fixes the number of draws, unless a relative error is given too"}
 
 
@@ -69,6 +83,7 @@ class OpenOptions(BuildOptions, InputOptions):
             *self.needs("by", ["vertices"]),
             *self.needs("vertex_id", ["vertices"]),
             *self.needs("time_format", ["time"]),
+            *self.needs("time_zone", ["time"]),
         ]
 
 
@@ -115,15 +130,14 @@ class EstimateOptions(
             ),
             *self.needs("by", ["vertices"]),
             *self.needs("vertex_id", ["vertices"]),
-            *self.needs("time", ["window"]),
-            *self.needs("window", ["time"]),
-            *self.needs("time_format", ["time"]),
-            *self.needs("cumulative", ["time", "window"]),
+            *self.window_conflicts(),
         ]
 
 
 @dataclass(frozen=True)
-class ExactOptions(WeightOptions, BinOptions, GraphOptions, VertexOptions):
+class ExactOptions(WeightOptions, BinOptions, GraphOptions, TimeOptions, AttributeOptions):
+    graph_id: str | None = option(None, column, "COL", "the column that tells separate graphs apart")
+    only: Any = option(None, id_list, "FILE", "count only at the vertices of this table")
     directed: bool = option(False, switch, "", "take each row as an arc, for directed clustering")
     per_vertex: bool = option(False, switch, "", "also give each vertex's degree, triangles and clustering")
     per_edge: bool = option(False, switch, "", "also give each edge's triangles and Jaccard value")
@@ -131,6 +145,8 @@ class ExactOptions(WeightOptions, BinOptions, GraphOptions, VertexOptions):
     max_triangles: int = option(10**9, integer(0, 2**63 - 1), "N", "refuse to list more triangles than this")
 
     def measures(self) -> list[str]:
+        if self.only is not None:
+            return []
         weighted = ["weighted_clustering", "barrat_clustering", "balanced_triangles", "unbalanced_triangles"]
         return [
             *CLUSTERING,
@@ -145,8 +161,31 @@ class ExactOptions(WeightOptions, BinOptions, GraphOptions, VertexOptions):
 
     def conflicts(self) -> list[str]:
         # Without `output=` a table is a lazy DataFrame, which would outlive the scratch files.
-        lazy = [fault for name in TABLES for fault in self.needs(name, ["output"]) if self.scratch]
-        return [*super().conflicts(), *lazy, *self.needs("vertex_id", ["vertices"])]
+        lazy = [
+            fault
+            for name in (*TABLES, "graph_id", "window", "by", "only")
+            for fault in self.needs(name, ["output"])
+            if self.scratch
+        ]
+        given = {name for name, value in vars(self).items() if value is not None and value is not False}
+        apart = [
+            f"`{name}=` does not go with `{other}=`, as {reason}. Run them one by one."
+            for (name, others), reason in APART.items()
+            for other in others.split()
+            if {name, other} <= given
+        ]
+        ids = self.needs("vertex_id", ["vertices"]) if self.only is None else []
+        return [
+            *super().conflicts(),
+            *lazy,
+            *ids,
+            *self.needs("by", ["vertices"]),
+            *self.window_conflicts(),
+            *apart,
+        ]
+
+    def counts(self) -> list[str]:
+        return super().counts() if self.only is None else []
 
 
 @dataclass(frozen=True)
@@ -154,6 +193,7 @@ class AttachOptions(Options):
     src: IdColumns = option(None, columns, "COL", "one endpoint's column (default: the run's)")
     dst: IdColumns = option(None, columns, "COL", "the other endpoint's column (default: the run's)")
     id: IdColumns = option(None, columns, "COL", "the id column, where each row is a vertex")
+    time: str | None = option(None, column, "COL", "the rows' time, for windows (default: the run's)")
     prefix: str = option("", any_text, "TEXT", "goes before each new column's name")
 
     def conflicts(self) -> list[str]:

@@ -4,7 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from wedgespark.options.declaring import Options, option
-from wedgespark.options.parsers import column, columns, duration, one_of, switch, table, text, texts
+from wedgespark.options.parsers import (
+    column,
+    columns,
+    duration,
+    one_of,
+    switch,
+    table,
+    text,
+    texts,
+    time_zone,
+)
 
 IdColumns = str | tuple[str, ...] | None
 
@@ -67,8 +77,19 @@ class TimeOptions(Options):
     time_format: str | None = option(
         None, text, "F", "seconds, milliseconds, or a pattern such as dd/MM/yyyy"
     )
-    window: str | None = option(None, duration, "SPAN", "the length of a window, such as 7d or 12h")
+    window: str | None = option(None, duration, "SPAN", "the length of a window, such as 12h, 7d or 1mo")
+    time_zone: str | None = option(
+        None, time_zone, "ZONE", "that of days, and of times that name none (default: UTC)"
+    )
     cumulative: bool = option(False, switch, "", "measure everything up to each window's end")
+
+    def window_conflicts(self) -> list[str]:
+        needs = {"time": ["window"], "window": ["time"], "time_format": ["time"], "time_zone": ["time"]}
+        return [
+            fault
+            for each in (needs | {"cumulative": ["time", "window"]}).items()
+            for fault in self.needs(*each)
+        ]
 
 
 @dataclass(frozen=True)
@@ -79,6 +100,13 @@ class WeightOptions(Options):
 @dataclass(frozen=True)
 class InputOptions(WeightOptions, TimeOptions, AttributeOptions, ReadOptions):
     """All that reading takes."""
+
+
+@dataclass(frozen=True)
+class KeyedInputOptions(InputOptions):
+    """For rows that Spark goes on to narrow or to rewrite, so that a copy of them would be of no use."""
+
+    graph_id: str | None = None
 
 
 @dataclass(frozen=True)

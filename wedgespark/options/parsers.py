@@ -9,12 +9,14 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
+from zoneinfo import available_timezones
 
 from wedgespark.limits import MAX_BINS
 
 Parser = Callable[[Any], Any]
 """Takes a flag's text or a keyword's value. Its `ValueError` says what the value must be."""
 
+MONTHS_IN = {"mo": 1, "y": 12}
 SECONDS_IN = {"s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
 
 
@@ -122,6 +124,18 @@ def table(value: Any) -> Any:
     return value if hasattr(value, "sparkSession") or isinstance(value, InMemory) else InMemory(value)
 
 
+def id_list(value: Any) -> Any:
+    """A `table`, or the ids themselves."""
+    if isinstance(value, list | tuple | set | frozenset | range) or getattr(value, "ndim", None) == 1:
+        import pyarrow as pa
+
+        try:
+            return InMemory(pa.table({"id": list(value)}))
+        except (pa.ArrowException, OverflowError):
+            raise ValueError("a table, or a list of ids of one type") from None
+    return table(value)
+
+
 def binning(value: Any) -> str | tuple[int, ...]:
     if isinstance(value, str) and value in ("log2", "degree"):
         return value
@@ -137,12 +151,20 @@ def binning(value: Any) -> str | tuple[int, ...]:
 
 
 def duration(value: Any) -> str:
-    if not (isinstance(value, str) and re.fullmatch(r"[1-9][0-9]{0,9}[smhdw]", value)):
-        raise ValueError("an integer and a unit (s, m, h, d or w), such as 7d")
-    if seconds(value) > 100 * 366 * SECONDS_IN["d"]:
+    if not (isinstance(value, str) and re.fullmatch(r"[1-9][0-9]{0,9}(?:[smhdwy]|mo)", value)):
+        raise ValueError("an integer and a unit (s, m, h, d, w, mo or y), such as 7d")
+    count, unit = span_of(value)
+    if count * MONTHS_IN.get(unit, 0) > 1200 or count * SECONDS_IN.get(unit, 0) > 100 * 366 * SECONDS_IN["d"]:
         raise ValueError("at most 100 years")
     return value
 
 
-def seconds(span: str) -> int:
-    return int(span[:-1]) * SECONDS_IN[span[-1]]
+def time_zone(value: Any) -> str:
+    if value != "UTC" and value not in available_timezones():
+        raise ValueError("the name of a time zone, such as Europe/Paris")
+    return str(value)
+
+
+def span_of(span: str) -> tuple[int, str]:
+    unit = span.lstrip("0123456789")
+    return int(span.removesuffix(unit)), unit

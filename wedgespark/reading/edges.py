@@ -36,7 +36,14 @@ from wedgespark.reading.tasks.converting import convert
 from wedgespark.reading.values.ids import IdColumn
 from wedgespark.reading.values.time_text import blame_format
 from wedgespark.reading.values.time_units import PER_SECOND
-from wedgespark.reading.vertices import check_node_files, open_vertices, value_aggregates, vertex_rows
+from wedgespark.reading.vertices import (
+    check_node_files,
+    graph_keys,
+    key_aggregates,
+    open_vertices,
+    value_aggregates,
+    vertex_rows,
+)
 from wedgespark.spark.versions import union_all
 from wedgespark.spark.workspace import Workspace
 
@@ -74,7 +81,11 @@ def _read(
     names = source if isinstance(source, list) else []
     more = options if isinstance(options, InputOptions) else InputOptions()
     vertices, time, time_format = more.vertices, more.time, more.time_format
-    wanted = EdgeColumns({"src": options.src, "dst": options.dst, "time": time, "weight": more.weight})
+    graph = getattr(options, "graph_id", None)
+    wanted = EdgeColumns(
+        {"src": options.src, "dst": options.dst, "time": time, "weight": more.weight}
+        | ({"graph": graph} if graph else {})
+    )
     request = Request(workspace, Staging(workspace), snapshot, "", wanted, options, in_tasks)
     opened = open_inputs(request, source)
     parts = [part for part in opened if not part.origin.lists_vertices]
@@ -87,6 +98,7 @@ def _read(
         listings = open_vertices(replace(_named(request, vertices), columns=columns), vertices)
     aggregates = {part: clocks[part].aggregates() if time else {} for part in parts}
     aggregates |= {part: aggregates[part] | own.aggregates() for part, own in weights.items()}
+    aggregates |= {part: aggregates[part] | key_aggregates(part, options) for part in parts if graph}
     aggregates |= {part: value_aggregates(part, options) for part in (*listings, *own)}
 
     def look(part: Part, position: int, columns: tuple[IdColumn, ...]) -> Survey:
@@ -101,8 +113,11 @@ def _read(
     if has_nanoseconds := any(clock.nanoseconds is not None for clock in clocks.values()):
         for part, clock in clocks.items():
             times[part], clock.stored_unit = clock.rounded_up(times[part], True), None
+    keys = graph_keys(surveys, options) if graph else {}
     feeds = {
-        part: _feeds(workspace, part, ids, clocks.get(part), times.get(part), weights.get(part))
+        part: _feeds(
+            workspace, part, ids, clocks.get(part), times.get(part), weights.get(part), keys.get(part)
+        )
         for part in parts
     }
     routes = routes_of(parts)
@@ -169,18 +184,23 @@ def _feeds(
     clock: TimeColumn | None,
     instant: Column | None,
     weights: WeightColumn | None,
+    key: Column | None,
 ) -> list[Feed]:
     """The part's rows in the graph's types. Scanned text gives its plain lines apart from the others."""
     found = ids.survey(part).found
     time = [] if instant is None else [instant.alias("time")]
-    is_cast = ids.is_cast(part) and (clock is None or clock.stored_unit is not None)
+    is_cast = key is None and ids.is_cast(part) and (clock is None or clock.stored_unit is not None)
     weight = [weights.checked(workspace, found).alias("weight")] if weights else []
     per_second = PER_SECOND[clock.stored_unit] if clock and clock.stored_unit else None
     cast = partial(convert, as_strings=not ids.are_longs, per_second=per_second)
     part.facts.converts |= not (part.is_text or (is_cast and (weights is None or weights.is_cast)))
     direct = part.direct() if choose(part.facts).is_for_tasks or part.route != Route.COPY else None
     own = Feed(
-        cache(lambda: _edges(part).select(*ids.ids(part), *time, *weight)),
+        cache(
+            lambda: _edges(part).select(
+                *ids.ids(part), *time, *weight, *[] if key is None else [key.alias("graph")]
+            )
+        ),
         direct and followed_by(direct, cast),
     )
     if (scanned := part.scanned) is None:

@@ -96,3 +96,26 @@ def _value(surveyed: Survey, options: ReadOptions) -> tuple[Column, str]:
     ):
         return stored.as_long(Kind.INTEGER), "long"
     return stored.as_string(markers_are_missing=False), "string"
+
+
+def key_aggregates(part: Part, options: ReadOptions) -> dict[str, Column]:
+    stored = IdColumn("graph", part.types["graph"], part.is_text, options.null_value)
+    if not isinstance(stored.type, (*ID_TYPES, T.BooleanType, T.DateType)):
+        raise InputError(f"`graph_id=` has the type {stored.type.simpleString()[:60]}. Give it ids or dates.")
+    is_open = stored.known_kind is None and (part.is_text or isinstance(stored.type, T.NumericType))
+    return {"key_kinds": F.bit_or(stored.kind())} if is_open else {}
+
+
+def graph_keys(surveys: Sequence[Survey], options: ReadOptions) -> dict[Part, Column]:
+    """Integers where all are, dates or booleans where all are stored so, and otherwise strings."""
+    stored = {
+        each.part: IdColumn("graph", each.part.types["graph"], False, options.null_value) for each in surveys
+    }
+    if {own.type for own in stored.values()} in ({T.DateType()}, {T.BooleanType()}):
+        return dict.fromkeys(stored, F.col("graph"))
+    kinds = (each.found.get("key_kinds", stored[each.part].known_kind) for each in surveys)
+    type = "long" if all(each in (0, Kind.INTEGER) for each in kinds) else "string"
+    return {
+        part: (own.value() if type == "long" else own.as_string(markers_are_missing=False)).cast(type)
+        for part, own in stored.items()
+    }

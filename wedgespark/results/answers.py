@@ -13,10 +13,12 @@ from wedgespark.results.parts import (
     Baseline,
     Checkpoint,
     Clustering,
+    Community,
     DegreeBin,
     DegreeCount,
     DirectedWedges,
     GraphCounts,
+    GraphRow,
     Group,
     MaybeNone,
     Measure,
@@ -139,6 +141,10 @@ class ClusteringResult(Result, Clustering):
     windows: tuple[Window, ...] | MaybeNone = None
     top_vertices: tuple[TopVertex, ...] | MaybeNone = None
     top_edges: tuple[TopEdge, ...] | MaybeNone = None
+    top_graphs: tuple[GraphRow, ...] | MaybeNone = None
+    top_communities: tuple[Community, ...] | MaybeNone = None
+    graphs: DataFrame | MaybeNone = field(default=None, compare=False, repr=False)
+    communities: DataFrame | MaybeNone = field(default=None, compare=False, repr=False)
     vertices: DataFrame | MaybeNone = field(default=None, compare=False, repr=False)
     edges: DataFrame | MaybeNone = field(default=None, compare=False, repr=False)
     triangle_list: DataFrame | MaybeNone = field(default=None, compare=False, repr=False)
@@ -150,6 +156,7 @@ class ClusteringResult(Result, Clustering):
         src: str | int | Sequence[str | int] | None = None,
         dst: str | int | Sequence[str | int] | None = None,
         id: str | int | Sequence[str | int] | None = None,
+        time: str | int | None = None,
         prefix: str = "",
     ) -> DataFrame:
         """Joins the tables of `exact` to your own rows. No row is added, dropped or changed.
@@ -159,6 +166,8 @@ class ClusteringResult(Result, Clustering):
             src: One endpoint's column. By default it is the run's.
             dst: The other endpoint's column. By default it is the run's.
             id: The id column, where each row is a vertex.
+            time: For a result with windows, the rows' time. By default it is the run's. A row gets the values
+                of the last window that had ended by then.
             prefix: Text to put before the name of each new column.
 
         Returns:
@@ -179,7 +188,19 @@ class ClusteringResult(Result, Clustering):
             >>> [row.triangles for row in found.attach(rows).orderBy("payer", "payee").collect()]
             [1, 1, 1, 0]
         """
-        return self._attach(rows, {"src": src, "dst": dst, "id": id, "prefix": prefix})
+        return self._attach(rows, {"src": src, "dst": dst, "id": id, "time": time, "prefix": prefix})
+
+
+@dataclass(frozen=True, kw_only=True)
+class WatchedResult(ClusteringResult):
+    """The result of `exact` with `only`. It has the table `vertices`, and no totals."""
+
+    graph: GraphCounts | MaybeNone = None
+    degree_distribution: tuple[DegreeCount, ...] | MaybeNone = None
+    global_clustering: Measure | MaybeNone = None
+    triangles: Measure | MaybeNone = None
+    local_clustering: Measure | MaybeNone = None
+    local_clustering_all_vertices: Measure | MaybeNone = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -270,6 +291,7 @@ class Plan(Answer):
 RESULT_OF: dict[str, type] = {
     "estimate": ClusteringResult,
     "exact": ClusteringResult,
+    "exact only": WatchedResult,
     "doulion": ClusteringResult,
     "triangles": TrianglesResult,
     "directed": DirectedResult,

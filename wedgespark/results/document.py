@@ -62,7 +62,8 @@ def from_document(document: Any, kinds: Mapping[str, type]) -> Any:
     if isinstance(version, int) and version > SCHEMA_VERSION:
         raise InputError(f"The result has schema version {version}. Upgrade wedgespark to read it.")
     try:
-        read = _reader(kinds[document["run"]["command"]])
+        run = document["run"]
+        read = _reader(kinds[run["command"] + " only" * bool(run["options"].get("only"))])
         try:
             return read(document)
         except BoundsError:

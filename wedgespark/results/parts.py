@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 else:
     MaybeNone = None
 
-SPARK_TABLES = ("vertices", "edges", "triangle_list", "sample", "pairs")
+SPARK_TABLES = ("vertices", "edges", "triangle_list", "sample", "pairs", "graphs", "communities")
 """The tables that grow with the graph, and so stay DataFrames."""
 
 SKETCH_FILE = "sketch.json"
@@ -212,6 +212,34 @@ class TopEdge:
     dst: int | str
     triangles: int
     jaccard: float
+
+
+@dataclass(frozen=True)
+class GraphRow:
+    """A row of the table `graphs`. It has a `graph`, or else a `start` and an `end` in ISO 8601 and UTC."""
+
+    graph: str | int | bool | None
+    start: str | None
+    end: str | None
+    vertices: int
+    edges: int
+    wedges: int
+    triangles: int
+    global_clustering: float | MaybeNone
+    local_clustering: float | MaybeNone
+
+
+@dataclass(frozen=True)
+class Community:
+    """A row of the table `communities`."""
+
+    value: str | int | bool | None
+    vertices: int
+    internal_edges: int
+    boundary_edges: int
+    internal_triangles: int
+    internal_clustering: float | MaybeNone
+    conductance: float | MaybeNone
 
 
 @dataclass(frozen=True)

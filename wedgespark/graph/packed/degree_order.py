@@ -18,6 +18,7 @@ from wedgespark.graph.packed.shards import Shard, degrees, names_of
 
 
 class _Named(TypedDict, total=False):
+    time: Array
     left_name: pa.Array
     right_name: pa.Array
 

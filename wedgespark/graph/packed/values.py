@@ -28,7 +28,9 @@ def build_valued_block(pieces: Sequence[Arrays], values: EdgeValues) -> Arrays:
         return block
     order, starts = _rows_by_edge(joined(pieces, "left"), joined(pieces, "right"))
     if values.timed:  # The times travel as weights do.
-        return block | {"time": np.minimum.reduceat(joined(pieces, "weight").take(order), starts)}
+        times, loops = joined(pieces, "weight"), joined(pieces, "left") == joined(pieces, "right")
+        block |= {"loop": joined(pieces, "left")[loops], "loop_time": times[loops]}
+        return block | {"time": np.minimum.reduceat(times.take(order), starts)}
     weights = joined(pieces, "weight").take(order).astype(float, copy=False)
     block["weight"] = total = _add_up(weights, starts)
     of_arcs = total

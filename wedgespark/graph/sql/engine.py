@@ -55,7 +55,7 @@ class SqlGraph:
         self._partitions = partitions
         self.kernels: set[str] = set()
         self._is_string = dict(pairs.dtypes)["a"] == "string"
-        pairs = workspace.keep(pairs)
+        self._pairs = pairs = workspace.keep(pairs)
         self._edges = pairs.where(F.col("a") != F.col("b"))
         self._vertices = workspace.keep(tables.vertex_table(pairs, kinds, labels).coalesce(partitions))
         self._members = {View.PLAIN: self._vertices}
@@ -155,7 +155,7 @@ class SqlGraph:
             tables.upward_arcs(self._edges, degrees, self._is_string), wanted.trials, self._is_string, values
         )
         bins = self._broadcast(degree=present, bin_start=starts).drop("owner")
-        return SqlEnumeration(workspace, wanted, workspace.keep(arcs), degrees, bins)
+        return SqlEnumeration(workspace, wanted, workspace.keep(arcs), degrees, bins, self._pairs)
 
     def count_pairs(self, workspace: Workspace, asked: EdgeTable, timed: bool, steps: float) -> PairCounts:
         return count_pairs(workspace, self._edges.where(F.col("window") == 0), asked.rows(), timed)

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from pyspark.sql import Column, DataFrame
+from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as F
 
 from wedgespark.arrays import Array
 from wedgespark.graph.histogram import OUT
-from wedgespark.graph.interface import THINNING_ROUND, Thinning, Wanted
+from wedgespark.graph.interface import GROWTH, THINNING_ROUND, Thinning, Wanted
 from wedgespark.graph.keys import key, long_hash
 from wedgespark.graph.sql.values import at_vertices
 from wedgespark.spark.versions import to_matrix
@@ -50,9 +50,16 @@ class SqlEnumeration:
     lacks_numba = False
 
     def __init__(
-        self, workspace: Workspace, wanted: Wanted, arcs: DataFrame, degrees: DataFrame, bins: DataFrame
+        self,
+        workspace: Workspace,
+        wanted: Wanted,
+        arcs: DataFrame,
+        degrees: DataFrame,
+        bins: DataFrame,
+        pairs: DataFrame,
     ) -> None:
-        """`bins` has the `bin_start` of each `degree`."""
+        """`bins` has the `bin_start` of each `degree`, and `pairs` also the self-loops."""
+        self._pairs = pairs
         self._arcs, self._degrees, self._triangles = arcs, degrees, _triangles(arcs)
         self._sums = wanted.sums
         if wanted.edges:
@@ -88,6 +95,24 @@ class SqlEnumeration:
             F.when(tag == 3, F.col("id")).otherwise(tag), "degree", F.col("other").bitwiseAND(1)
         )
         return to_matrix(groups.agg(F.count("*"), F.sum(triangles), F.sum(triangles * triangles)))
+
+    def growth(self) -> DataFrame:
+        pairs, born = self._pairs.dropna(subset=["a", "time"]), self._triangles.select("low", "high", "top")
+        for at, side in enumerate([("low", "high"), ("low", "top"), ("high", "top")]):
+            born = born.withColumns({"a": F.least(*side), "b": F.greatest(*side)})
+            born = born.join(pairs.select("a", "b", F.col("time").alias(f"time{at}")), ["a", "b"], "inner")
+        ends = pairs.selectExpr(
+            "explode(array(a, b)) AS id", "time", "int(a != b) AS degree", "0 AS triangles"
+        )
+        corners = born.selectExpr("explode(array(low, high, top))", "greatest(time0, time1, time2)", "0", "1")
+        gains = ends.union(corners).groupBy("id", "time").sum("degree", "triangles").toDF(*ends.columns)
+        order = Window.partitionBy("id").orderBy("time")
+        totals = (
+            F.sum(name).over(order) - F.col(name) * less for name in ends.columns[2:] for less in (0, 1)
+        )
+        return gains.select("id", "time", (F.row_number().over(order) == 1).cast("long"), *totals).toDF(
+            "id", *GROWTH
+        )
 
     def triangles(self) -> DataFrame:
         return self._triangles.select("low", "high", "top").toDF("u", "v", "w")

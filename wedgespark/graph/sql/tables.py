@@ -6,6 +6,7 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
 from wedgespark.arrays import Array
+from wedgespark.graph.calendar import floor_divide
 from wedgespark.graph.histogram import IN, MUTUAL, OUT
 from wedgespark.graph.interface import NO_TIME, GraphSpec, Windows
 from wedgespark.graph.keys import key, long_hash
@@ -53,8 +54,7 @@ def count_by_time(rows: DataFrame, length: int) -> tuple[Array, Array]:
 
 
 def _lengths_since_1970(length: int) -> Column:
-    """Each row's `time` in window lengths, rounded down. A double cannot hold every microsecond."""
-    return F.call_function("div", F.col("time") - F.pmod("time", F.lit(length)), F.lit(length))
+    return floor_divide(F.col("time"), length)
 
 
 def _windows_of_row(windows: Windows) -> Column:

@@ -115,7 +115,9 @@ def _head_may_tell(selection: Selection) -> bool:
 
 
 def _id_fields(selection: Selection) -> list[int]:
-    return [index for role, index in selection.picked.items() if role not in ("time", "weight", "value")]
+    return [
+        index for role, index in selection.picked.items() if role not in ("time", "weight", "value", "graph")
+    ]
 
 
 def _head_ids(selection: Selection) -> list[str]:

@@ -166,7 +166,8 @@ def separate_graphs(where: str, selection: Selection) -> Iterator[str]:
             yield (
                 f"{where}: column {preview.label(index)!r} seems to number separate graphs, and equal ids in "
                 f"them are read as one vertex. Read one with `where={condition!r}`, keep them apart with "
-                f"{apart}, or give `where='true'` if all rows are one graph."
+                f"{apart} or in exact with `graph_id={preview.label(index)!r}`, or give "
+                "`where='true'` if all rows are one graph."
             )
             return
 

@@ -20,6 +20,7 @@ KEYWORDS = {
     "dst": "`dst=`",
     "time": "`time=`",
     "weight": "`weight=`",
+    "graph": "`graph_id=`",
     "id": "`vertex_id=`",
     "value": "`by=`",
 }

@@ -167,6 +167,7 @@ class ParquetPart(Part):
         )
         if (time := self._columns.get("time")) and (time.is_absent or self._is_count(time)):
             self.claims.time_unit = "seconds" if time.is_absent else TIME_UNITS[time.type.unit]
+            self.claims.is_naive = not time.is_absent and time.type.tz is None
         written = written_schema(footers[0].metadata.metadata)
         self.traits = {role: traits_of(written, self._columns[role].path) for role in types}
         # Spark shifts the old dates of a writer that used the Julian calendar.

@@ -57,6 +57,8 @@ class Claims:
     has_default_weight: bool = False
     """An edge without a weight has the weight 1."""
     time_unit: str | None = None
+    is_naive: bool = False
+    """Its times are counts on a clock of no zone."""
 
 
 @dataclass

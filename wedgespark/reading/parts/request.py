@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from wedgespark.errors import InputError
-from wedgespark.options.inputs import ReadOptions
+from wedgespark.options.inputs import KeyedInputOptions, ReadOptions
 from wedgespark.reading.columns.preview import Preview
 from wedgespark.reading.columns.roles import Columns
 from wedgespark.reading.delivery.feeds import tasks_can_open
@@ -132,6 +132,7 @@ class Request:
                 and (first.local or first.bucket)
                 and self.workspace.spark
                 and self.workspace.task_folder
+                and not isinstance(self.options, KeyedInputOptions)
             ),
             has_scratch=self.workspace.scratch is not None,
             is_lasting=self.snapshot.is_lasting,

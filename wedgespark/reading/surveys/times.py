@@ -21,9 +21,16 @@ from wedgespark.reading.values.time_text import (
     as_pattern,
     from_iso,
     from_pattern,
+    names_zone,
     reordered,
 )
-from wedgespark.reading.values.time_units import PER_SECOND, UNIT_NAMES, choose_unit, from_number
+from wedgespark.reading.values.time_units import (
+    PER_SECOND,
+    UNIT_NAMES,
+    choose_unit,
+    from_number,
+    from_wall_clock,
+)
 from wedgespark.spark.workspace import Workspace
 
 DECIMAL = r"[-+]?[0-9]{1,20}(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?"
@@ -45,6 +52,7 @@ class TimeColumn:
 
     def __init__(self, part: Part, options: InputOptions) -> None:
         self._part, format, null_values = part, options.time_format, options.null_value
+        self._zone = None if options.time_zone == "UTC" else options.time_zone
         self._is_fine = isinstance(options, FineInputOptions)
         self.nanoseconds: Column | None = None
         """After `microseconds`, under `FineInputOptions`: what those leave out, if that may be anything."""
@@ -87,6 +95,10 @@ class TimeColumn:
             self.nanoseconds = (F.pmod(count, F.lit(1000)) if per_second else F.rpad(digits, 3, "0")).cast(
                 "long"
             )
+        is_naive = isinstance(self._type, T.TimestampNTZType | T.DateType) or self._part.claims.is_naive
+        if self._zone and form not in PER_SECOND and (is_naive or form != "timestamp"):
+            has_zone = F.lit(False) if is_naive else names_zone(self._value(), self._pattern)
+            return F.when(has_zone, column).otherwise(from_wall_clock(column, self._zone))
         if form == "timestamp":
             self.stored_unit = self._part.claims.time_unit or "microseconds"
         elif form in PER_SECOND and (isinstance(self._type, T.IntegralType) or self._part.scanned):

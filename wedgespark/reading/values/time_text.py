@@ -42,6 +42,10 @@ def from_iso(text: Column) -> Column:
     return _instant(zoned)
 
 
+def names_zone(text: Column, pattern: str | None) -> Column:
+    return F.lit(bool(re.search("[VzOXxZ]", _letters(pattern)))) if pattern else text.rlike(r":[0-9.,]++[^:]")
+
+
 def reordered(text: Column, order: str) -> Column:
     """A date that ends with its year, with the year moved to the front."""
     return F.regexp_replace(text, r"\A([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})(?![0-9])", order)

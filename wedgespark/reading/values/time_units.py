@@ -58,3 +58,8 @@ def from_number(number: Column, unit: str, *, is_integer: bool) -> Column:
     elif per_second <= 10**6:
         return number.cast("long") * (10**6 // per_second)
     return F.call_function("div", number - F.pmod(number, F.lit(1000)), F.lit(1000))
+
+
+def from_wall_clock(microseconds: Column, zone: str | None) -> Column:
+    """The instant at which a zone's clocks show that time."""
+    return F.unix_micros(F.to_utc_timestamp(F.timestamp_micros(microseconds), zone or "UTC"))

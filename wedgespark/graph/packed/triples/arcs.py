@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
-from typing import Any, NamedTuple, TypedDict
+from typing import Any, NamedTuple, TypedDict, cast
 
 import numpy as np
 import pyarrow as pa
@@ -23,6 +23,7 @@ Cell = tuple[int, int]
 class _Optional(TypedDict, total=False):
     name: pa.Array
     """The string ids in degree order, where a table needs them."""
+    time: Array
     values: Array
     """A row for each arc, where sums over the triangles are wanted."""
 
@@ -86,6 +87,9 @@ def arc_block(block: RankedBlock, origin: Sequence[int], values: Sequence[Value]
         order = np.argsort(words)
         optional["values"] = np.column_stack([values_of(block, value).take(order) for value in values])
         words = words.take(order)
+    elif "time" in block:
+        order = np.argsort(words)
+        words, optional["time"] = words.take(order), block["time"].take(order)
     else:
         words.sort()
     start, head = _starts(words, len(ids)), words.astype(np.uint32)
@@ -115,7 +119,11 @@ def without_leaves(block: ArcBlock) -> ArcBlock:
     is_used[head] = True
     used, number = np.flatnonzero(is_used), np.cumsum(is_used, dtype=np.uint32) - np.uint32(1)
     in_id_order = np.flatnonzero(is_used.take(block["place"]))
-    rest: Any = {"values": block["values"][skipped:]} if "values" in block else {}
+    rest: Any = {
+        name: each[skipped:]
+        for name in ("values", "time")
+        if (each := cast(Any, block).get(name)) is not None
+    }
     rest |= {"name": block["name"].take(used)} if "name" in block else {}
     rest |= {"id": block["id"].take(in_id_order), "place": number.take(block["place"].take(in_id_order))}
     rest |= {"degree": block["degree"].take(used), "start": np.append(start.take(used), start[-1])}
@@ -153,11 +161,13 @@ def tails_of(start: Array) -> Array:
 
 def users_ids(block: ArcBlock) -> pa.Array:
     """The input's ids of the block's vertices, in degree order."""
-    if "name" in block:
-        return block["name"]
+    return block["name"] if "name" in block else pa.array(ids_by_place(block))
+
+
+def ids_by_place(block: ArcBlock) -> Array:
     ids = np.empty(len(block["id"]), np.int64)
     ids[block["place"]] = block["id"]
-    return pa.array(ids)
+    return ids
 
 
 def orders(

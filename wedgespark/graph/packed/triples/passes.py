@@ -13,7 +13,7 @@ from wedgespark.arrays import Array
 from wedgespark.arrays.compiling import KERNELS
 from wedgespark.arrays.hashing import xxhash64
 from wedgespark.arrays.sorting import number_rows
-from wedgespark.graph.interface import THINNING_ROUND, Wanted
+from wedgespark.graph.interface import GROWTH, THINNING_ROUND, Wanted
 from wedgespark.graph.packed.degree_order import thinned, with_degrees
 from wedgespark.graph.packed.grid import Grid, address, fields, routes
 from wedgespark.graph.packed.messages import Arrays, Message, by_address, in_file, joined, narrowed
@@ -22,6 +22,7 @@ from wedgespark.graph.packed.shards import send_to_shards
 from wedgespark.graph.packed.stored import Stored, of_whole_graph
 from wedgespark.graph.packed.transport import Messages
 from wedgespark.graph.packed.triples.arcs import arc_block, without_leaves
+from wedgespark.graph.packed.triples.births import edge_births, growth_rows, triangle_births
 from wedgespark.graph.packed.triples.compiled import fastest_kernel
 from wedgespark.graph.packed.triples.counting import (
     Triple,
@@ -53,7 +54,8 @@ class PackedEnumeration:
     def __init__(self, workspace: Workspace, stored: Stored, wanted: Wanted, schedule: Schedule) -> None:
         self._grid = grid = stored.grid
         self._shards, self._string_ids = of_whole_graph(stored.shards), stored.string_ids
-        self._sums = sums = wanted.sums
+        self._blocks, self._sums = of_whole_graph(stored.blocks), wanted.sums
+        sums = wanted.sums
         if sums.of_edges:
             self._shards = self._shards.union(
                 stored.tallies(lambda block, *_: sums_at_endpoints(block, sums.of_edges), {})
@@ -114,6 +116,22 @@ class PackedEnumeration:
         add, reducers = partial(_add_totals, widths=(3, 3)), len(self._grid.block_routes) // TOTALS_PER_TASK
         found = reduce([partial_sums], lambda sums: [sums], add, "key", reducers)
         return np.column_stack([found["key"], found["sums"]])
+
+    def growth(self) -> DataFrame:
+        grid = self._grid
+
+        def send(tallies: Iterable[Arrays]) -> Iterator[Message]:
+            return (message for tally in tallies for message in send_to_shards(tally, 0, grid))
+
+        def of_triples(messages: Iterable[Message]) -> Iterator[Message]:
+            triples = (triple for _, at, parts in by_address(messages) for _, triple in _trials(at, parts))
+            return send(tally for triple in triples for tally in triangle_births(triple))
+
+        births = self._blocks.each(lambda block: send(edge_births(block.arrays))).union(
+            self._triples.map(of_triples)
+        )
+        gathered = self._shards.union(births).shuffle(grid.shard_routes)
+        return self._table(gathered, lambda _, parts: growth_rows(parts), ["id"], GROWTH)
 
     def _by_block(self) -> Messages:
         return self._arcs.union(self._of(ARCS)).shuffle(self._grid.block_routes)

@@ -107,7 +107,13 @@ def _open_graph(request: Request, graph: graphs.GraphObject) -> list[Part]:
     options, time = request.options, request.columns.given.get("time")
     _refuse_columns(request, has_sides=graph.bipartite)
     columns = [Column(name, graph.ids.take(graph.endpoints[:, at])) for at, name in enumerate(SIDES)]
-    if time or options.where or request.weight or getattr(options, "keep_column", None):
+    if (
+        time
+        or "graph" in request.columns.given
+        or options.where
+        or request.weight
+        or getattr(options, "keep_column", None)
+    ):
         columns += [Column(*each) for each in graph.of_edges().items() if each[0] not in SIDES]
     edges = _open_table(_with_endpoints(request), columns)
     edges.origin.is_table, edges.claims.symmetric, edges.claims.bipartite = (

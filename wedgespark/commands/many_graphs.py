@@ -1,0 +1,99 @@
+"""The tables of `exact` for each graph, each window and each community."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pyspark.sql import Column, DataFrame, Window
+from pyspark.sql import functions as F
+
+from wedgespark.commands.query import Query
+from wedgespark.enumeration.coefficients import coefficients
+from wedgespark.enumeration.exact import EVERY_EDGE, edge_table, triangle_table, vertex_table
+from wedgespark.enumeration.keys import Keying, added_up, graph_columns, sums_of
+from wedgespark.enumeration.subgraphs import community_table, inside, values_of
+from wedgespark.graph.calendar import Calendar
+from wedgespark.graph.interface import SPARK, EdgeValues, Enumeration, Wanted
+from wedgespark.options.commands import ExactOptions
+
+NO_BINS = np.array([2])
+
+
+def keyed_tables(
+    query: Query,
+    chosen: ExactOptions,
+    found: Enumeration,
+    keying: Keying,
+    more: dict[str, Column],
+    keys: dict[str, Column],
+) -> tuple[dict[str, DataFrame], DataFrame]:
+    """The tables that were asked for, with their `keys` in front, and the totals of each `key`."""
+    vertices = found.vertices()
+    vertices = (
+        query.workspace.keep(vertices) if query.graph.transport == SPARK and chosen.per_vertex else vertices
+    )
+    vertices = keying.split(vertices, ["id"])
+    makers: dict[str, tuple[bool, Callable[[], DataFrame]]] = {
+        "vertices": (chosen.per_vertex, lambda: vertex_table(vertices, more, keys)),
+        "edges": (chosen.per_edge, lambda: edge_table(keying.split(found.edges(), [*"uv"]), keys)),
+        "triangle_list": (
+            chosen.list_triangles,
+            lambda: triangle_table(keying.split(found.triangles(), [*"uvw"]), keys),
+        ),
+    }
+    totals = added_up(vertices, "key", {"vertices": F.lit(1), **sums_of(F.col("degree"), F.col("triangles"))})
+    return {name: make() for name, (is_wanted, make) in makers.items() if is_wanted}, totals
+
+
+def by_graph(
+    query: Query, chosen: ExactOptions, found: Enumeration, keying: Keying, more: dict[str, Column]
+) -> dict[str, DataFrame]:
+    tables, totals = keyed_tables(query, chosen, found, keying, more, {"graph": F.col("key")})
+    return tables | {"graphs": totals.select(F.col("key").alias("graph"), *graph_columns())}
+
+
+def by_window(query: Query, chosen: ExactOptions, found: Enumeration) -> tuple[dict[str, DataFrame], int]:
+    """Also the rows without a time. `found` is of the whole graph, and serves all cumulative windows."""
+    calendar, workspace = Calendar(str(chosen.window), chosen.time_zone), query.workspace
+    rows = calendar.numbered(query.table).rows().withColumnRenamed("time", "key")
+    first, last, undated = rows.agg(F.min("key"), F.max("key"), F.count_if(F.isnull("key"))).collect()[0]
+    windows = workspace.spark.range(first or 0, 0 if last is None else last + 1).toDF("key")
+    numbers = F.lit(first or 0) if chosen.cumulative else F.col("key"), F.col("key") + 1
+    keys = {
+        name: F.timestamp_micros(calendar.start(each))
+        for name, each in zip(("start", "end"), numbers, strict=True)
+    }
+    if chosen.cumulative:
+        growth = found.growth().withColumnRenamed("time", "key")
+        growth = workspace.keep(growth) if query.graph.transport == SPARK and chosen.per_vertex else growth
+        now, before = (sums_of(F.col(f"degree{when}"), F.col(f"triangles{when}")) for when in ("", "_before"))
+        gains = {"vertices": F.col("is_new"), **{name: now[name] - before[name] for name in now}}
+        so_far = Window.partitionBy(F.isnull("key")).orderBy("key")
+        totals = windows.join(added_up(growth, "key", gains), "key", "left")
+        totals = totals.select("key", *(F.sum(name).over(so_far).alias(name) for name in gains))
+        tables = {"vertices": vertex_table(growth, {}, keys)} if chosen.per_vertex else {}
+    else:
+        keying, values = Keying(query.table, rows.dropna(subset="key")), EdgeValues(chosen.directed)
+        graph = query.build_apart(keying.table, values, lists=chosen.list_triangles)
+        more = coefficients(graph, values, workspace.warn)
+        with workspace.step("Enumerating the triangles of each window"):
+            wanted = Wanted([EVERY_EDGE], NO_BINS, True, chosen.per_edge, chosen.list_triangles, more.sums)
+            tables, totals = keyed_tables(
+                query, chosen, graph.enumerate(workspace, wanted), keying, dict(more.columns), keys
+            )
+        totals = windows.join(totals, "key", "left")
+    graphs = totals.fillna(0).select(*(each.alias(name) for name, each in keys.items()), *graph_columns())
+    return tables | {"graphs": graphs}, undated
+
+
+def by_community(query: Query, found: Enumeration, attributes: Any) -> DataFrame:
+    workspace = query.workspace
+    with workspace.step("Finding the edges inside the communities"):
+        values = values_of(workspace, attributes)
+        table = inside(workspace, query.table, values)
+    graph = query.build_apart(table, EdgeValues())
+    with workspace.step("Enumerating the triangles inside the communities"):
+        internal = graph.enumerate(workspace, Wanted([EVERY_EDGE], NO_BINS, vertices=True)).vertices()
+    return community_table(found.vertices(), internal, values, query.graph.histogram.layer().edge_count())
