@@ -242,7 +242,7 @@ def test_attach_is_lazy_and_refuses_what_it_cannot_join(spark):
         (lambda: found.attach(attached), "already has the column 'triangles'"),
         (lambda: found.attach(others), "no column 'src'"),
         (lambda: found.attach(rows, id="src", dst="dst"), "not both"),
-        (lambda: found.attach(rows.toPandas()), "takes a Spark DataFrame"),
+        (lambda: found.attach("edges.csv"), "takes a Spark DataFrame"),
         (lambda: wedgespark.Result.from_dict(found.to_dict()).attach(rows), "no table"),
     ]:
         with pytest.raises(InputError, match=told):

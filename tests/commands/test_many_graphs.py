@@ -114,8 +114,8 @@ def check_windows(result, rows, starts, cumulative):
     [
         ("auto", False, 1),
         pytest.param("auto", True, 2, marks=pytest.mark.portable),
-        ("sql", True, 3),
-        ("packed", True, 4),
+        pytest.param("sql", True, 3, marks=THOROUGH),
+        pytest.param("packed", True, 4, marks=THOROUGH),
         pytest.param("sql", False, 5, marks=THOROUGH),
         pytest.param("packed", False, 6, marks=THOROUGH),
     ],

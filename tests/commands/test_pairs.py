@@ -149,7 +149,9 @@ def scored(result, *columns):
 
 
 @pytest.mark.parametrize(
-    "engine", ["auto", "sql", "packed", pytest.param("numba", marks=THOROUGH)], indirect=True
+    "engine",
+    ["auto", *(pytest.param(each, marks=THOROUGH) for each in ("sql", "packed", "numba"))],
+    indirect=True,
 )
 def test_no_later_or_simultaneous_row_changes_a_score(spark, engine):
     rng = random.Random(1)

@@ -17,7 +17,7 @@ from tests.plain_graph import PlainGraph
 from wedgespark.arrays.hashing import murmur3
 from wedgespark.graph.packed import chunks, messages, on_driver
 from wedgespark.graph.packed.grid import Grid, address
-from wedgespark.graph.packed.loading import _load
+from wedgespark.graph.packed.loading import load
 from wedgespark.graph.packed.messages import (
     Message,
     binary_column,
@@ -158,7 +158,7 @@ def test_a_chunk_ends_at_its_limit_and_counts_its_rows_without_ids(monkeypatch, 
 )
 def test_the_input_is_read_in_whole_waves_of_tasks_with_up_to_four_chunks(rows, cores, useful, tasks):
     transport = Mock(cores=Mock(return_value=cores), load=lambda *given: {given})
-    assert _load(transport, "ab", rows, len) == {("a", tasks, len), ("b", tasks, len)}
+    assert load(transport, "ab", rows, len) == {("a", tasks, len), ("b", tasks, len)}
     transport.cores.assert_called_once_with(useful)
 
 

@@ -46,10 +46,9 @@ def sketch(spark, tmp_path):
     ("seed", "suffix"),
     [
         (0, "parquet"),
-        (1, "csv"),
         *(
             pytest.param(seed, ["parquet", "csv"][seed % 2], marks=pytest.mark.thorough)
-            for seed in range(2, 10)
+            for seed in range(1, 10)
         ),
     ],
 )
@@ -93,8 +92,7 @@ def test_any_history_of_files_gives_the_sketch_of_the_last(sketch, tmp_path, see
     assert seen(found) == seen(at_once) != seen(first)
 
 
-@pytest.mark.portable
-@pytest.mark.parametrize("suffix", ["parquet", "csv"])
+@pytest.mark.parametrize("suffix", [pytest.param("parquet", marks=pytest.mark.portable), "csv"])
 def test_no_old_file_is_opened(sketch, tmp_path, suffix):
     save(ROWS[:2_000], old := tmp_path / f"lake/a.{suffix}")
     sketch("lake", "monday")
@@ -128,7 +126,6 @@ def test_a_delta_tables_files_are_those_of_its_log(sketch, tmp_path):
         )
 
 
-@pytest.mark.portable
 def test_a_dataframes_rows_are_added_and_repeats_change_nothing(spark, sketch, tmp_path):
     first, second, both = (spark.createDataFrame(each) for each in (ROWS[:2_000], ROWS[1_500:], ROWS))
     sketch(first, "0", colors=4)

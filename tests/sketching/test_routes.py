@@ -64,7 +64,9 @@ def plain(spark):
     return {id(rows): wedgespark.sketch(rows, spark=spark, colors=4) for rows in (ROWS, WORDS)}
 
 
-@pytest.mark.parametrize("engine", ["auto", "sql", "packed"])
+@pytest.mark.parametrize(
+    "engine", ["auto", *(pytest.param(each, marks=THOROUGH) for each in ("sql", "packed"))]
+)
 def test_each_engine_gives_the_numbers_of_the_study(spark, tmp_path, request, engine):
     if engine == "packed":
         request.getfixturevalue("small_blocks")
@@ -96,10 +98,9 @@ WRITERS = {
     ("name", "rows", "way"),
     [
         pytest.param("e.parquet", ROWS, "local", marks=pytest.mark.portable),
-        pytest.param("e.csv", WORDS, "local", marks=pytest.mark.portable),
+        ("e.csv", WORDS, "local"),
         pytest.param("e.parquet", WORDS, "frame", marks=pytest.mark.portable),
         ("e.parquet", WORDS, "remote"),
-        ("e.jsonl", ROWS, "local"),
         *(
             pytest.param(name, rows, way, marks=THOROUGH)
             for name in WRITERS
@@ -166,6 +167,7 @@ def test_a_small_graph_gets_one_color_and_is_exact(spark, options):
     assert found.global_clustering == exact.global_clustering
 
 
+@THOROUGH
 def test_composite_ids_are_sampled_as_their_strings(spark):
     rows = ROWS.assign(a=ROWS.src % 2, b=ROWS.dst % 2)
     written = pd.DataFrame(
@@ -175,6 +177,7 @@ def test_composite_ids_are_sampled_as_their_strings(spark):
     assert numbers(composite) == numbers(wedgespark.sketch(written, spark=spark, colors=4, id_type="string"))
 
 
+@THOROUGH
 def test_an_id_past_the_first_rows_settles_the_type_all_the_same(spark, tmp_path):
     def sketch(last, **options):
         (tmp_path / "e.csv").write_text(ROWS.to_csv(index=False) + last)
@@ -192,7 +195,7 @@ def test_an_id_past_the_first_rows_settles_the_type_all_the_same(spark, tmp_path
 @pytest.mark.parametrize(
     "write",
     [
-        "mtx",
+        pytest.param("mtx", marks=THOROUGH),
         pytest.param("metis", marks=THOROUGH),
         pytest.param("adjlist", marks=THOROUGH),
         pytest.param("graphml", marks=THOROUGH),

@@ -21,7 +21,6 @@ from wedgespark.options.inputs import ReadOptions, ScanOptions
 from wedgespark.reading import EdgeTable
 from wedgespark.reading.columns.preview import Preview, quoted
 from wedgespark.reading.surveys.conversion import INTEGER
-from wedgespark.reading.values.condition import Condition
 from wedgespark.results import SKETCH_FILE, SketchResult
 from wedgespark.spark.settings import TIME_ZONE
 from wedgespark.storage.patterns import is_pattern
@@ -112,6 +111,8 @@ def narrowed(query: Query, chosen: SketchOptions, stored: StoredSketch) -> tuple
     options = replace(inherited(query, replace(chosen, where=None), plain), where=earlier)
     if chosen.where is None or chosen.keeps_all_rows:
         return options, sample
+    from wedgespark.reading.values.condition import Condition  # sqlglot takes a while to import.
+
     name = f"{stored.folder}, which kept only its endpoints and each `keep_column=`,"
     condition = Condition(replace(options, where=chosen.where), Preview.of(sample.columns[:-1]), name, {})
     columns = {alias: F.col(quoted(sample.columns[at])) for alias, at in condition.columns.items()}

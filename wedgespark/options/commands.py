@@ -211,7 +211,7 @@ class PairsOptions(GraphOptions):
     pair_src: IdColumns = option(None, columns, "COL", "their one endpoint (default: as for the edges)")
     pair_dst: IdColumns = option(None, columns, "COL", "their other endpoint")
     time: str | None = option(None, column, "COL", "score each pair on the edges that are strictly earlier")
-    pair_time: str | None = option(None, column, "COL", "the candidates' time (default: the name of --time)")
+    pair_time: str | None = option(None, column, "COL", "the candidates' time (default: the edges' column)")
     time_format: str | None = option(
         None, text, "F", "seconds, milliseconds, or a pattern such as dd/MM/yyyy"
     )

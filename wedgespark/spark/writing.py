@@ -90,12 +90,12 @@ def check_readable(spark: SparkSession, folder: Location) -> None:
         raise colon_refusal(culprit)
 
 
-def read_table(spark: SparkSession, files: Sequence[Location]) -> DataFrame:
-    """From the files that `write_table` wrote."""
+def read_table(spark: SparkSession, files: Sequence[Location], *, is_strict: bool = False) -> DataFrame:
+    """From the files that `write_table` wrote. `is_strict` overrules a session that passes over damage."""
     if files[0].bucket:
         return read_from_bucket(spark, files)
     check_readable(spark, files[0])
-    return read_parquet(spark.read.options(**WHOLE_FILES_ONLY), files)
+    return read_parquet(spark.read.options(**WHOLE_FILES_ONLY) if is_strict else spark.read, files)
 
 
 def read_parquet(reader: DataFrameReader, places: Sequence[Location]) -> DataFrame:

@@ -65,4 +65,4 @@ def read_sketch(location: Location, spark: SparkSession) -> StoredSketch:
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(f"{name} has a damaged {SKETCH_FILE}. Restore it, or make a fresh sketch.") from None
     parts = written_parts([file for path, file in files.items() if path.startswith("sample/")])
-    return StoredSketch(name, result, state, read_table(spark, parts), parts)
+    return StoredSketch(name, result, state, read_table(spark, parts, is_strict=True), parts)

@@ -53,6 +53,8 @@ class Choice(NamedTuple):
     """That copy should suit Python tasks."""
     skips_reader: bool = False
     """Tasks decode the files for Spark, whose own reader takes several times as long to open each."""
+    is_eager: bool = False
+    """The copy is made at once, and not when the rows are first used."""
 
 
 def choose(facts: Facts) -> Choice:
@@ -83,8 +85,9 @@ def choose(facts: Facts) -> Choice:
     if not needs_spark and facts.tasks_can_open and not (may_change and facts.is_lasting):
         return Choice(Route.ROW_GROUPS, "tasks can open its files", skips_reader=skips_reader)
     if needs_copy:
+        for_tasks = facts.has_python and not (facts.converts or is_text)
         return Choice(
-            Route.COPY, needs_copy, True, facts.has_python and not (facts.converts or is_text), skips_reader
+            Route.COPY, needs_copy, True, for_tasks, skips_reader, facts.is_lasting or facts.has_scratch
         )
     if needs_spark or facts.is_bulky:
         reason = needs_spark or "its files are large, or hold mostly other columns"

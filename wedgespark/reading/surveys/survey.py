@@ -16,7 +16,7 @@ from wedgespark.options.inputs import ReadOptions
 from wedgespark.reading.columns.lists import refuse_packed_lists
 from wedgespark.reading.columns.roles import keyword_of
 from wedgespark.reading.columns.values import MARKERS, is_number
-from wedgespark.reading.delivery.route import Route
+from wedgespark.reading.delivery.route import choose
 from wedgespark.reading.parts.part import Part
 from wedgespark.reading.values.ids import ID_TYPES, IdColumn, IdType, Kind
 from wedgespark.reading.values.string_types import StringTraits
@@ -49,7 +49,7 @@ def survey(
     """Looks at some id columns, and computes `more` in the same pass. No pass runs without need."""
     kinds = reduce(Kind.__or__, (each.known_kind or Kind(0) for each in ids))
     unknown = [each for each in ids if each.known_kind is None]
-    needs_copy = part.route == Route.COPY
+    needs_copy = choose(part.facts).is_eager
     if not (unknown or more or part.tally.size is None or needs_copy):
         return Survey(part, ids, kinds, part.tally.size, {})
     with workspace.step(f"Reading {part.name}"):
