@@ -78,7 +78,7 @@ def route_of(result):
 
 @pytest.mark.parametrize(
     ("suffix", "route"),
-    [pytest.param("parquet", "row groups", marks=pytest.mark.portable), ("csv", "byte ranges")],
+    [("parquet", "row groups"), ("csv", "byte ranges")],
 )
 def test_a_condition_on_partition_keys_skips_files_and_weights_keep_the_route(spark, tmp_path, suffix, route):
     for hour, rows in ((7, ROWS[:50]), (10, ROWS[50:90]), (11, ROWS[90:])):
@@ -117,7 +117,6 @@ def test_and_so_do_their_checks(load, save):
         read("nan")
 
 
-@pytest.mark.portable
 def test_tasks_decode_many_small_files_as_spark_would(load, tmp_path, monkeypatch):
     at = pd.date_range("2024-01-01", periods=len(ROWS), freq="h", tz="UTC")
     rows = ROWS.assign(

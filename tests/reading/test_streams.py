@@ -15,8 +15,8 @@ import pytest
 from pyspark import cloudpickle
 
 from wedgespark.errors import InputError
+from wedgespark.files import bzip2_blocks
 from wedgespark.files.locating import locate
-from wedgespark.reading.files import bzip2_blocks
 from wedgespark.reading.files.compression import blame_compression, opener
 from wedgespark.reading.files.head import HEAD_BYTES, Head
 from wedgespark.reading.files.listing import File

@@ -1,7 +1,4 @@
-"""From files, tables and DataFrames to one table of edges with one type of id.
-
-docs/architecture.md lists the folders in the order of that flow.
-"""
+"""From files, tables and DataFrames to one table of edges with one type of id. See docs/architecture.md."""
 
 from wedgespark.reading.audit import audit_counts
 from wedgespark.reading.delivery.edge_table import EdgeTable

@@ -63,7 +63,7 @@ def from_document(document: Any, kinds: Mapping[str, type]) -> Any:
         raise InputError(f"The result has schema version {version}. Upgrade wedgespark to read it.")
     try:
         run = document["run"]
-        read = _reader(kinds[run["command"] + " only" * bool(run["options"].get("only"))])
+        read = _reader(kinds[run["command"] + " only" * bool(run.get("options", {}).get("only"))])
         try:
             return read(document)
         except BoundsError:

@@ -71,13 +71,9 @@ class Scanned:
         """The other lines, if the driver has them."""
         return self._kept["raw"].drop_null().to_pylist() if isinstance(self._kept, pa.Table) else None
 
-    def frame(self) -> DataFrame:
-        """Integers as longs, and other ids as binary."""
-        return self._chunks.frame(self._schema)
-
-    def sieved(self, sieve: BatchSieve) -> DataFrame:
-        """The lines that this sieve has kept."""
-        return self._chunks.frame(sieve.schema)
+    def frame(self, schema: pa.Schema | None = None) -> DataFrame:
+        """Integers as longs, and other ids as binary. Under a sieve, give its `schema`."""
+        return self._chunks.frame(schema or self._schema)
 
 
 class RangeScan(NamedTuple):

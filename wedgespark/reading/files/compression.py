@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from functools import partial
 from typing import IO, Any
 
+from wedgespark.files.streams import FAILURES, cause_of, unpack
 from wedgespark.limits import GROWTH_FLOOR, MAX_GROWTH
 from wedgespark.reading.files.damage import unreadable
-from wedgespark.reading.files.streams import FAILURES, cause_of, unpack
 
 SIGNATURES = {
     "gzip": rb"\x1f\x8b",

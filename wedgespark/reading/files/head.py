@@ -8,11 +8,11 @@ import re
 from functools import cached_property
 
 from wedgespark.errors import InputError
+from wedgespark.files.streams import CUT_SHORT, FAILURES, cause_of
 from wedgespark.limits import MAX_HELD_BYTES
 from wedgespark.reading.files.compression import blame_compression, compression_of, opener
 from wedgespark.reading.files.decoding import decode
 from wedgespark.reading.files.listing import File
-from wedgespark.reading.files.streams import CUT_SHORT, FAILURES, cause_of
 
 HEAD_BYTES = 1 << 16
 LONG_HEAD_BYTES = 4 << 20

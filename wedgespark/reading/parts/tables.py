@@ -76,8 +76,7 @@ class TablePart(Part):
         return self._spread(self._copy().frame.select(*named))
 
     def in_place(self) -> DataFrame:
-        wanted = self._wanted
-        chosen = self._chosen(sorted(set(wanted.values())), self._selection)
+        wanted, chosen = self._wanted, self._chosen(sorted({*self._wanted.values()}), self._selection)
         file = F.input_file_name() if self.files else F.lit(None).cast("string")
         return self._spread(
             chosen.select(*(F.col(f"c{at}").alias(name) for name, at in wanted.items()), file.alias("file"))

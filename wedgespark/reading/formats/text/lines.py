@@ -11,15 +11,15 @@ from pyspark.sql import functions as F
 from pyspark.sql.types import StringType, StructField, StructType
 
 from wedgespark.errors import InputError
+from wedgespark.files import bzip2_blocks
+from wedgespark.files.streams import FAILURES, cause_of
 from wedgespark.limits import GROWTH_FLOOR, MAX_GROWTH, MAX_LIST_LINE_BYTES
 from wedgespark.reading.columns.preview import quoted
 from wedgespark.reading.delivery.partitions import load, load_with_lookup
-from wedgespark.reading.files import bzip2_blocks
 from wedgespark.reading.files.compression import GROWS_TOO_MUCH, opener
 from wedgespark.reading.files.damage import UNREADABLE, unreadable
 from wedgespark.reading.files.head import Head
 from wedgespark.reading.files.listing import File
-from wedgespark.reading.files.streams import FAILURES, cause_of
 from wedgespark.spark.shipping import map_batches
 
 LARGEST_WHOLE_FILE = 256 << 20

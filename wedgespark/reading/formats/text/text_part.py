@@ -115,7 +115,7 @@ class TextPart(Part):
         """The scan also checks every line."""
         self._sieve, self._kept, self.scanned, self._sample = sieve, None, None, []
         self.measure({"kinds": F.max(F.lit(sieve.kinds))})
-        plain = self.scanned.sieved(sieve.in_tasks) if self.scanned and sieve.in_tasks else None
+        plain = self.scanned.frame(sieve.in_tasks.schema) if self.scanned and sieve.in_tasks else None
         return [*self._sample, *([] if plain is None else [sieve.finished(plain)])]
 
     def rough_size(self) -> int:

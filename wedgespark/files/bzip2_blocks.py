@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wedgespark.reading.files.streams import CUT_SHORT, DAMAGED
+from wedgespark.files.streams import CUT_SHORT, DAMAGED
 
 BLOCK, END = 0x314159265359, 0x177245385090
 CHUNK_BYTES = 1 << 20
