@@ -58,8 +58,34 @@ def engine(request, monkeypatch):
     if request.param == "packed":
         monkeypatch.setattr("wedgespark.graph.packed.triples.births.DENSE", 50)
         monkeypatch.setattr("wedgespark.graph.packed.triples.births.WAITING", 9)
+        monkeypatch.setattr("wedgespark.graph.packed.triples.passes.BIRTHS_PER_SHARD", 300)
         request.getfixturevalue("small_blocks")
     return request.param
+
+
+@pytest.mark.parametrize("engine", ["auto", pytest.param("packed", marks=THOROUGH)], indirect=True)
+def test_integer_keys_of_a_parquet_file_take_its_direct_route(spark, engine, tmp_path):
+    rows = drawn(7).astype({"g": "Int32"})
+    rows.to_parquet(tmp_path / "rows.parquet")
+    result = wedgespark.exact(tmp_path / "rows.parquet", spark=spark, graph_id="g", engine=engine)
+    assert [each["route"] for each in result.run.routes] == ["row groups"]
+    assert {row.graph: row[1:] for row in result.graphs.collect()} == {
+        None if pd.isna(key) else key: totals_of(graph_of(own))
+        for key, own in rows.groupby("g", dropna=False)
+    }
+
+
+@pytest.mark.parametrize("compiles", [False, pytest.param(True, marks=THOROUGH)])
+def test_both_kernels_give_each_triangle_the_latest_of_its_times(spark, monkeypatch, compiles):
+    if compiles:
+        pytest.importorskip("numba")
+        monkeypatch.setattr("wedgespark.graph.packed.triples.schedule.COMPILED_WEDGES", 0)
+    for name, size in (("triples.births.DENSE", 50), ("triples.births.WAITING", 9), ("grid.BLOCK_ROWS", 100)):
+        monkeypatch.setattr(f"wedgespark.graph.packed.{name}", size)
+    rows = drawn(8, 400).drop(columns="g")
+    result = wedgespark.exact(rows, spark=spark, time="at", window="1d", cumulative=True, per_vertex=True)
+    check_windows(result, rows, [day * DAY for day in range(19_000, 19_008)], cumulative=True)
+    assert result.run.kernels == (("numba",) if compiles else ("numpy",))
 
 
 @pytest.mark.parametrize(
@@ -226,8 +252,9 @@ def test_each_community_equals_networkx_past_a_thousand(spark, engine):
     result = wedgespark.exact(edges, spark=spark, vertices=table, by="team", engine=engine)
     check_communities(result, graph, values)
     assert "The largest communities" in str(result)
+    twice = pd.concat([table, table[:1].assign(team=5)])
     with pytest.raises(InputError, match="gives id 9 two values"):
-        wedgespark.exact(edges, spark=spark, vertices=pd.concat([table, table[:1].assign(team=5)]), by="team")
+        wedgespark.exact(edges, spark=spark, vertices=twice, by="team", engine=engine)
 
 
 @THOROUGH

@@ -140,7 +140,7 @@ def _build(query: Query, chosen: ExactOptions) -> tuple[Graph, Keying | None]:
         )
     elif chosen.cumulative:
         numbered = Calendar(str(chosen.window), chosen.time_zone).numbered(table)
-        query.graph = query.build_apart(numbered, EdgeValues(timed=True))
+        query.graph = query.build_apart(numbered, EdgeValues(timed=True), lists=True)
     else:
         return query.build_to_enumerate(lists=chosen.list_triangles), None
     for doubt in audit_counts(table, graph_counts(query.graph.histogram.layer(), query.graph.rows)):

@@ -13,7 +13,7 @@ from wedgespark.commands.query import Query
 from wedgespark.enumeration.coefficients import coefficients
 from wedgespark.enumeration.exact import EVERY_EDGE, edge_table, triangle_table, vertex_table
 from wedgespark.enumeration.keys import Keying, added_up, graph_columns, sums_of
-from wedgespark.enumeration.subgraphs import community_table, inside, values_of
+from wedgespark.enumeration.subgraphs import community_table, labels_of, members_of
 from wedgespark.graph.calendar import Calendar
 from wedgespark.graph.interface import SPARK, EdgeValues, Enumeration, Wanted
 from wedgespark.options.commands import ExactOptions
@@ -66,8 +66,7 @@ def by_window(query: Query, chosen: ExactOptions, found: Enumeration) -> tuple[d
         for name, each in zip(("start", "end"), numbers, strict=True)
     }
     if chosen.cumulative:
-        growth = found.growth().withColumnRenamed("time", "key")
-        growth = workspace.keep(growth) if query.graph.transport == SPARK and chosen.per_vertex else growth
+        growth = found.growth((last or 0) - (first or 0) + 1).withColumnRenamed("time", "key")
         now, before = (sums_of(F.col(f"degree{when}"), F.col(f"triangles{when}")) for when in ("", "_before"))
         gains = {"vertices": F.col("is_new"), **{name: now[name] - before[name] for name in now}}
         so_far = Window.partitionBy(F.isnull("key")).orderBy("key")
@@ -91,9 +90,8 @@ def by_window(query: Query, chosen: ExactOptions, found: Enumeration) -> tuple[d
 def by_community(query: Query, found: Enumeration, attributes: Any) -> DataFrame:
     workspace = query.workspace
     with workspace.step("Finding the edges inside the communities"):
-        values = values_of(workspace, attributes)
-        table = inside(workspace, query.table, values)
-    graph = query.build_apart(table, EdgeValues())
+        members = members_of(workspace, found.vertices(), attributes, query.table.size)
+        graph = query.graph.within(workspace, labels_of(members))
     with workspace.step("Enumerating the triangles inside the communities"):
         internal = graph.enumerate(workspace, Wanted([EVERY_EDGE], NO_BINS, vertices=True)).vertices()
-    return community_table(found.vertices(), internal, values, query.graph.histogram.layer().edge_count())
+    return community_table(members, internal, query.graph.histogram.layer().edge_count())

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.types import LongType
 
 from wedgespark.graph.calendar import floor_divide
+from wedgespark.graph.packed.chunks import joined_ids
 from wedgespark.reading import EdgeTable, Feed
+from wedgespark.reading.delivery.feeds import followed_by
 
 ENDS = ("src", "dst")
 
@@ -28,9 +31,13 @@ class Keying:
         keyed = rows.withColumns({name: self._joined(F.col(name)) for name in ENDS}).drop(
             "key", "time", "graph"
         )
+        feeds = [Feed(lambda: keyed)]
+        if self._span and "graph" in table.rows().columns and len(table.feeds) == 1 and table.feeds[0].direct:
+            step = partial(joined_ids, lowest=self._lowest, lowest_id=self._lowest_id, span=self._span)
+            feeds = [Feed(lambda: keyed, followed_by(table.feeds[0].direct, step))]
         self.table = replace(
             table,
-            feeds=[Feed(lambda: keyed)],
+            feeds=feeds,
             string_ids=not self._span,
             id_bytes=0 if self._span else table.id_bytes + 20,
             declared=None,

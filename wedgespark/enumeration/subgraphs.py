@@ -12,56 +12,54 @@ from wedgespark.enumeration.keys import ENDS, added_up, sums_of
 from wedgespark.errors import InputError
 from wedgespark.graph.calendar import floor_divide
 from wedgespark.reading import EdgeTable, Feed
+from wedgespark.spark.versions import core_count
 from wedgespark.spark.workspace import Workspace
 
 
 def around(workspace: Workspace, table: EdgeTable, watched: DataFrame) -> EdgeTable:
-    """The rows among the watched vertices and their neighbors, from two scans."""
-    rows, ids = table.rows(), _hinted(watched, table.listed)
-    arcs = rows.select(
-        F.inline(
-            F.array(
-                *(
-                    F.struct(F.col(one).alias("id"), F.col(other).alias("other"))
-                    for one, other in (ENDS, ENDS[::-1])
-                )
-            )
-        )
+    """From two scans: the rows of the watched vertices, and at least those that close their wedges.
+
+    Each watched vertex gives its neighbors one of 64 bits. Endpoints that share no bit close no such wedge,
+    which leaves out most of the dense graph among the hubs.
+    """
+    rows = ends = table.rows()
+    for name in ENDS:
+        own = watched.selectExpr(f"id AS {name}", f"shiftleft(1L, int(xxhash64(id) & 63)) AS {name}_bit")
+        ends = ends.join(_hinted(own, table.listed), name, "left")
+    bits = ends.where("src_bit IS NOT NULL OR dst_bit IS NOT NULL").selectExpr(
+        "inline(array(struct(src AS id, dst_bit AS bits), struct(dst AS id, src_bit AS bits)))"
     )
-    near = workspace.keep(arcs.join(ids, "id", "left_semi").select("other").union(watched).distinct())
+    bits = bits.union(watched.selectExpr("id", "-1L"))
+    near = workspace.keep(_in_few_tasks(bits.groupBy("id").agg(F.bit_or("bits")), table.size))
     near = _hinted(near, near.count())
     for name in ENDS:
-        rows = rows.join(near.toDF(name), name, "left_semi")
-    kept = workspace.keep(rows.select(*ENDS))
+        rows = rows.join(near.toDF(name, f"{name}_bits"), name, "inner")
+    kept = workspace.keep(rows.where("src_bits & dst_bits != 0").select(*ENDS))
     return replace(table, feeds=[Feed(lambda: kept)], size=kept.count(), declared=None)
 
 
-def values_of(workspace: Workspace, attributes: DataFrame) -> DataFrame:
-    """`id` and `value`, once for each vertex that has one."""
-    ranges = workspace.keep(
-        attributes.dropna().groupBy("id").agg(F.min("value").alias("value"), F.max("value").alias("other"))
-    )
-    for row in ranges.where(F.col("value") != F.col("other")).take(1):
+def members_of(workspace: Workspace, vertices: DataFrame, attributes: DataFrame, size: int) -> DataFrame:
+    """Each vertex's `id`, its degree as `volume`, and its `value`, which may be null."""
+    rows = vertices.select("id", "degree").unionByName(attributes, allowMissingColumns=True)
+    members = rows.groupBy("id").agg(F.max("degree"), F.min("value"), F.max("value"))
+    members = workspace.keep(_in_few_tasks(members.toDF("id", "volume", "value", "other"), size))
+    for row in members.where(F.col("value") != F.col("other")).take(1):
         raise InputError(
             f"The vertex table gives id {row.id!r} two values, {row.value!r} and {row.other!r}. "
             "Keep one row for each vertex, or check `vertex_id=`."
         )
-    return ranges.drop("other")
+    return members.drop("other")
 
 
-def inside(workspace: Workspace, table: EdgeTable, values: DataFrame) -> EdgeTable:
-    """The rows whose endpoints have one value, or both none."""
-    rows = table.rows()
-    for name in ENDS:
-        rows = rows.join(_hinted(values.toDF(name, f"{name}_value"), table.listed), name, "left")
-    kept = workspace.keep(rows.where("src_value <=> dst_value").select(*ENDS))
-    return replace(table, feeds=[Feed(lambda: kept)], size=kept.count(), declared=None)
+def labels_of(members: DataFrame) -> DataFrame:
+    """A community's `label` is its smallest id."""
+    labels = members.groupBy("value").agg(F.min("id")).toDF("same", "label")
+    return members.join(labels, F.expr("value <=> same"), "inner").select("id", "label")
 
 
-def community_table(whole: DataFrame, internal: DataFrame, values: DataFrame, edges: int) -> DataFrame:
-    """From the vertices of the whole graph, which has so many `edges`, and those of the graph `inside`."""
-    rows = whole.select("id", F.col("degree").alias("volume")).join(values, "id", "left")
-    rows = rows.join(internal, "id", "left").fillna(0, ["degree", "triangles"])
+def community_table(members: DataFrame, internal: DataFrame, edges: int) -> DataFrame:
+    """From the members of a graph of so many `edges`, and the vertices of its inside edges."""
+    rows = members.join(internal, "id", "left").fillna(0, ["degree", "triangles"])
     sums = sums_of(F.col("degree"), F.col("triangles")) | {"vertices": F.lit(1), "volume": F.col("volume")}
     boundary, volume = F.col("volume") - F.col("endpoints"), F.col("volume")
     return added_up(rows, "value", sums).select(
@@ -73,6 +71,11 @@ def community_table(whole: DataFrame, internal: DataFrame, values: DataFrame, ed
         F.try_divide("corners", "wedges").alias("internal_clustering"),
         F.try_divide(boundary, F.least(volume, 2 * edges - volume)).alias("conductance"),
     )
+
+
+def _in_few_tasks(table: DataFrame, rows: int) -> DataFrame:
+    """Spark does not merge the small partitions of a table that it caches."""
+    return table.coalesce(core_count(table.sparkSession, 4) + rows // (1 << 24))
 
 
 def _hinted(table: DataFrame, rows: int) -> DataFrame:

@@ -225,8 +225,8 @@ class Enumeration(Protocol):
         A group is a tag, but each id with the tag 3, which must not be negative, is a group of its own.
         """
 
-    def growth(self) -> DataFrame:
-        """For a graph with `timed` edges: `id` and `GROWTH`, for each time at which a vertex changes."""
+    def growth(self, times: int) -> DataFrame:
+        """For `timed` edges, which have so many `times`: `id` and `GROWTH`, whenever a vertex changes."""
 
     def triangles(self) -> DataFrame:
         """`u`, `v` and `w`. They are found again as they are read."""
@@ -283,6 +283,9 @@ class Graph(Protocol):
 
     def with_hinges(self) -> Graph:
         """The same stored edges, with the classes of `HINGES` after the others."""
+
+    def within(self, workspace: Workspace, labels: DataFrame) -> Graph:
+        """The edges whose endpoints have the same `label`. Every `id` has one, which is itself an id."""
 
     def weight_range(self) -> tuple[float, float]:
         """The lowest and the largest weight of an edge, or if directed of an arc. Both are 0 without any."""

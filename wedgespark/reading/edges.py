@@ -189,7 +189,8 @@ def _feeds(
     """The part's rows in the graph's types. Scanned text gives its plain lines apart from the others."""
     found = ids.survey(part).found
     time = [] if instant is None else [instant.alias("time")]
-    is_cast = key is None and ids.is_cast(part) and (clock is None or clock.stored_unit is not None)
+    is_cast = ids.is_cast(part) and (clock is None or clock.stored_unit is not None)
+    is_cast &= key is None or (not part.is_text and part.types["graph"].typeName() in ("integer", "long"))
     weight = [weights.checked(workspace, found).alias("weight")] if weights else []
     per_second = PER_SECOND[clock.stored_unit] if clock and clock.stored_unit else None
     cast = partial(convert, as_strings=not ids.are_longs, per_second=per_second)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from wedgespark.arrays import Array
 from wedgespark.arrays.sorting import scatter, slices, stable_order
@@ -59,6 +60,17 @@ def _chunk(batches: list[list[Any]], rows: int) -> Chunk:
     keys, names = to_keys(strings) if strings else ([], None)
     numbers = [*keys, *map(np.concatenate, columns[len(strings) :])]
     return Chunk(numbers, rows - len(numbers[0]), names)
+
+
+def joined_ids(
+    batches: Iterable[pa.RecordBatch], lowest: int, lowest_id: int, span: int
+) -> Iterator[pa.RecordBatch]:
+    """The ids that `Keying` makes of an integer `graph` and an integer id."""
+    for batch in batches:
+        first = pc.multiply(pc.add(pc.subtract(batch["graph"], lowest), 1).fill_null(0), span)
+        yield pa.RecordBatch.from_pydict(
+            {name: pc.add(first, pc.subtract(batch[name], lowest_id)) for name in ("src", "dst")}
+        )
 
 
 def send_names(names: Names | None, grid: Grid) -> Iterator[Message]:

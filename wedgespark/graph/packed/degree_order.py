@@ -13,7 +13,7 @@ from wedgespark.arrays.hashing import LARGEST_HASH, xxhash64
 from wedgespark.arrays.sorting import find, number
 from wedgespark.graph.packed.blocks import Block, sides
 from wedgespark.graph.packed.grid import Grid, address, fields
-from wedgespark.graph.packed.messages import Arrays, Message, narrowed
+from wedgespark.graph.packed.messages import Arrays, Message, joined, narrowed
 from wedgespark.graph.packed.shards import Shard, degrees, names_of
 
 
@@ -68,7 +68,23 @@ def thinned(block: RankedBlock, start: int, limit: int) -> RankedBlock:
         return block
     left, right = sides(block)
     endpoints = left.ids[left.codes], right.ids[right.codes]
-    kept = xxhash64(np.minimum(*endpoints), np.maximum(*endpoints), start=start) <= limit
+    return _only(block, xxhash64(np.minimum(*endpoints), np.maximum(*endpoints), start=start) <= limit)
+
+
+def labels_as_degrees(parts: Sequence[Arrays]) -> Arrays:
+    """What was sent to one shard, in the form that `with_degrees` looks up."""
+    labelled = [part for part in parts if "label" in part]
+    order = np.argsort(ids := joined(labelled, "id"))
+    return {"id": ids[order], "degree": joined(labelled, "label")[order]}
+
+
+def with_equal_degrees(block: RankedBlock) -> RankedBlock:
+    left = np.repeat(block["left_degree"], block["row_lengths"])
+    return _only(block, left == block["right_degree"].take(block["column_indices"]))
+
+
+def _only(block: RankedBlock, kept: Array) -> RankedBlock:
+    left, right = sides(block)
     rows, row_lengths = np.unique(left.codes[kept], return_counts=True)
     columns, column_indices = number(right.codes[kept])
     return {

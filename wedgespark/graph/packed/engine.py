@@ -6,6 +6,7 @@ from copy import copy
 from functools import partial
 
 import numpy as np
+from pyspark.sql import DataFrame
 
 from wedgespark.arrays import Array
 from wedgespark.arrays.compiling import KERNELS
@@ -143,16 +144,20 @@ class PackedGraph:
         owners, ids = self.centers(classes, everyone, Salt(0, 0))
         return file_hubs(self._grid, ids, classes.degree[owners])
 
+    def within(self, workspace: Workspace, labels: DataFrame) -> PackedGraph:
+        return PackedGraph(self._stored.within(workspace, labels, self.histogram.vertex_count()))
+
     def weight_range(self) -> tuple[float, float]:
         found = joined(self._stored.blocks.answers(lambda block: {"extremes": block["extremes"]}), "extremes")
         weights = found[np.isfinite(found)]
         return (float(weights.min()), float(weights.max())) if len(weights) else (0, 0)
 
     def enumerate(self, workspace: Workspace, wanted: Wanted) -> PackedEnumeration:
-        wedges = likely_wedges(self.histogram.layer())
+        classes = self.histogram.layer()
+        wedges = likely_wedges(classes)
         cores = self._stored.transport.cores(wedges / USEFUL_WEDGES)
         return PackedEnumeration(
-            workspace, self._stored, wanted, Schedule.plan(int(self._grid.stripes[0]), wedges, cores)
+            workspace, self._stored, classes, wanted, Schedule.plan(int(self._grid.stripes[0]), wedges, cores)
         )
 
     def count_pairs(self, workspace: Workspace, asked: EdgeTable, timed: bool, steps: float) -> PairCounts:

@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from typing import Any
+
+from pyspark.sql import DataFrame
 
 from wedgespark.arrays import Array
 from wedgespark.graph.histogram import IN, MUTUAL, OUT
 from wedgespark.graph.interface import DRIVER, GraphSpec
-from wedgespark.graph.packed.degree_order import degrees_of, send_to_blocks
+from wedgespark.graph.packed.degree_order import (
+    degrees_of,
+    labels_as_degrees,
+    send_to_blocks,
+    with_degrees,
+    with_equal_degrees,
+)
 from wedgespark.graph.packed.grid import BLOCK_ROWS, FIELD, Grid, address, fields
 from wedgespark.graph.packed.hub_order import Hubs
 from wedgespark.graph.packed.loading import load_blocks, load_labels
@@ -60,8 +69,32 @@ class Stored:
             self.add_up(tallies, lambda window, parts: build_shard(window, parts, kinds))
         )
 
+    def within(self, workspace: Workspace, labels: DataFrame, vertices: int) -> Stored:
+        """Each block filters its own edges, so that none is read or joined again."""
+        grid, kinds, folder, inner = self.grid, self.kinds, self.transport.folder(workspace), copy(self)
+        arrived = load_labels(self.transport, labels, vertices, grid).shuffle(grid.shard_routes)
+        labelled = self.blocks_with(
+            workspace, arrived.gather(lambda _, parts: [labels_as_degrees(parts)]), dict
+        )
+        inner._each_block = labelled.gather(
+            lambda _, parts: (in_file(with_equal_degrees(block), folder) for block in with_degrees(parts))
+        ).keep(workspace)
+        inner.workspace, inner.folder, inner.blocks = workspace, folder, self.in_few_tasks(inner._each_block)
+        tallies = inner.blocks.each(lambda block: send_degrees(block, kinds, grid))
+        tallies = tallies.union(self.names(grid)) if self.string_ids else tallies
+        inner.shards = inner.keep_shards(inner.add_up(tallies, lambda _, parts: build_shard(0, parts, kinds)))
+        return inner
+
     def in_few_tasks(self, blocks: Messages) -> Messages:
         return blocks.coalesce(len(self.grid.block_routes), BLOCKS_PER_TASK)
+
+    def names(self, grid: Grid) -> Messages:
+        """Those of string ids, on their way to the shards of that grid."""
+        return of_whole_graph(self.shards).each(
+            lambda shard: send_to_shards(
+                {name: shard.arrays[name] for name in ("key", "name")}, 0, grid, "key"
+            )
+        )
 
     def keep_shards(self, shards: Messages) -> Messages:
         return shards.keep(self.workspace).coalesce(len(self.grid.shard_routes), BLOCKS_PER_TASK)

@@ -143,6 +143,13 @@ class SqlGraph:
         lowest = int(self.histogram.hubs().degree.min(initial=2**62))
         return tables.degree_table(self._vertices).where(F.col("degree") >= lowest)
 
+    def within(self, workspace: Workspace, labels: DataFrame) -> SqlGraph:
+        pairs = self._edges
+        for end in "ab":
+            pairs = pairs.join(labels.toDF(end, f"{end}_label"), end, "inner")
+        inside = pairs.where("a_label = b_label").select(self._edges.columns)
+        return SqlGraph(workspace, inside, self.histogram.kinds, None, self._partitions)
+
     def weight_range(self) -> tuple[float, float]:
         lowest, largest = self._edges.agg(F.min("lowest"), F.max("largest")).collect()[0]
         return lowest or 0, largest or 0

@@ -96,7 +96,7 @@ class SqlEnumeration:
         )
         return to_matrix(groups.agg(F.count("*"), F.sum(triangles), F.sum(triangles * triangles)))
 
-    def growth(self) -> DataFrame:
+    def growth(self, times: int) -> DataFrame:
         pairs, born = self._pairs.dropna(subset=["a", "time"]), self._triangles.select("low", "high", "top")
         for at, side in enumerate([("low", "high"), ("low", "top"), ("high", "top")]):
             born = born.withColumns({"a": F.least(*side), "b": F.greatest(*side)})

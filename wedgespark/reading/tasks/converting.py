@@ -25,8 +25,8 @@ def convert(
         columns = {endpoint: _ids(batch[endpoint], as_strings) for endpoint in ("src", "dst")}
         if per_second is not None:
             columns["time"] = _microseconds(batch["time"], per_second)
-        if "weight" in batch.schema.names:
-            columns["weight"] = _plain(batch["weight"]).cast(pa.float64(), safe=False)
+        for name in {"weight", "graph"}.intersection(batch.schema.names):
+            columns[name] = _plain(batch[name]).cast("double" if name == "weight" else "int64", safe=False)
         yield pa.RecordBatch.from_pydict(columns)
 
 

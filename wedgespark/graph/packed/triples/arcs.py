@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import permutations
+from itertools import combinations_with_replacement, permutations
 from typing import Any, NamedTuple, TypedDict, cast
 
 import numpy as np
@@ -178,34 +178,35 @@ def orders(
     Two blocks have vertices in common only in the stripe that they share, which keeps each corner to its own.
     A triple that is cut into `parts` shares out the vertices v.
     """
+    same: dict[tuple[Cell, Cell], Array] = {}
+    for one, other in combinations_with_replacement(blocks, 2):
+        same[one, other], same[other, one] = _same_vertices(blocks[one], blocks[other])
     for x, y, z in sorted(set(permutations(triple))):
-        cells = [(min(pair), max(pair)) for pair in ((x, y), (x, z), (y, z))]
+        uv, uw, vw = cells = [(min(pair), max(pair)) for pair in ((x, y), (x, z), (y, z))]
         if all(cell in blocks for cell in cells):
-            uv, uw, vw = (blocks[cell] for cell in cells)
-            yield cells, _sides(uv, uw, vw, part, parts)
+            u_of, v_of = _with_arcs(same[uv, uw], blocks[uw]), _with_arcs(same[uv, vw], blocks[vw])
+            for each in set(range(parts)) - {part}:
+                v_of[each::parts] = -1
+            arrays = (array for cell in cells for array in (blocks[cell]["start"], blocks[cell]["head"]))
+            yield cells, Sides._make([*arrays, u_of, v_of, same[vw, uw]])
 
 
-def _sides(uv: ArcBlock, uw: ArcBlock, vw: ArcBlock, part: int, parts: int) -> Sides:
-    u_of, v_of = _with_arcs(_same_vertices(uv, uw), uw), _with_arcs(_same_vertices(uv, vw), vw)
-    for other in set(range(parts)) - {part}:
-        v_of[other::parts] = -1
-    arrays = uv["start"], uv["head"], uw["start"], uw["head"], vw["start"], vw["head"]
-    return Sides(*arrays, u_of, v_of, _same_vertices(vw, uw))
-
-
-def _same_vertices(here: ArcBlock, there: ArcBlock) -> Array:
+def _same_vertices(here: ArcBlock, there: ArcBlock) -> tuple[Array, Array]:
+    """From each block's places to the other's."""
     if here is there:
-        return np.arange(len(here["id"]), dtype=np.int32)
-    places = np.full(len(here["id"]), -1, np.int32)
+        return (places := np.arange(len(here["id"]), dtype=np.int32)), places
+    places, back = np.full(len(here["id"]), -1, np.int32), np.full(len(there["id"]), -1, np.int32)
     ours, theirs = here["id"], there["id"]
     if ours.dtype != theirs.dtype:
         ours, theirs = ours.astype(np.int64), theirs.astype(np.int64)
-    for some in slices(len(places), 1 << 20):
-        found, at = find(theirs, ours[some])
-        places[here["place"][some][found]] = there["place"][at]
-    return places
+    for some in slices(len(places)):
+        # A search within a short run stays in the processor's cache.
+        low, high = np.searchsorted(theirs, ours[some][[0, -1]])
+        found, at = find(theirs[low : high + 1], ours[some])
+        found, at = here["place"][some][found], there["place"][low:][at]
+        places[found], back[at] = at, found
+    return places, back
 
 
 def _with_arcs(places: Array, block: ArcBlock) -> Array:
-    places[~np.append(np.diff(block["start"]) > 0, False)[places]] = -1
-    return places
+    return np.where(np.append(np.diff(block["start"]) > 0, False).take(places), places, np.int32(-1))

@@ -22,6 +22,32 @@ def fastest_kernel() -> tuple[str, Kernel]:
     )
 
 
+def arcs_by_head(
+    uv_start: Array, uv_head: Array, uw_start: Array, u_of: Array, v_of: Array, with_tails: bool
+) -> tuple[Array, Array]:
+    """Where each v's rows end, and the rows: an arc to v, the bounds of its u's list, and perhaps u."""
+    ends = np.zeros(len(v_of) + 1, np.int32)
+    for u in range(len(u_of)):
+        if u_of[u] >= 0:
+            for arc in range(uv_start[u], uv_start[u + 1]):
+                ends[uv_head[arc] + 1] += v_of[uv_head[arc]] >= 0
+    for v in range(len(v_of)):
+        ends[v + 1] += ends[v]
+    opening = np.empty((ends[-1], 3 + with_tails), np.uint32)
+    for u in range(len(u_of)):
+        if u_of[u] >= 0:
+            for arc in range(uv_start[u], uv_start[u + 1]):
+                v = uv_head[arc]
+                if v_of[v] >= 0:
+                    opening[ends[v], 0] = arc
+                    opening[ends[v], 1] = uw_start[u_of[u]]
+                    opening[ends[v], 2] = uw_start[u_of[u] + 1]
+                    if with_tails:
+                        opening[ends[v], 3] = u
+                    ends[v] += 1
+    return ends, opening
+
+
 def _loops(
     uv_start: Array,
     uv_head: Array,
@@ -41,27 +67,7 @@ def _loops(
 
     Without `values`, which are the fields of `Values`, Numba leaves out all that concerns them.
     """
-    ends = np.zeros(len(v_of) + 1, np.int32)
-    for u in range(len(u_of)):
-        if u_of[u] >= 0:
-            for arc in range(uv_start[u], uv_start[u + 1]):
-                ends[uv_head[arc] + 1] += v_of[uv_head[arc]] >= 0
-    for v in range(len(v_of)):
-        ends[v + 1] += ends[v]
-    # For each v in turn: the arcs that lead to it, each with where its u's list starts and ends, and u.
-    opening = np.empty((ends[-1], 3 if values is None else 4), np.uint32)
-    for u in range(len(u_of)):
-        if u_of[u] >= 0:
-            for arc in range(uv_start[u], uv_start[u + 1]):
-                v = uv_head[arc]
-                if v_of[v] >= 0:
-                    opening[ends[v], 0] = arc
-                    opening[ends[v], 1] = uw_start[u_of[u]]
-                    opening[ends[v], 2] = uw_start[u_of[u] + 1]
-                    if values is not None:
-                        opening[ends[v], 3] = u
-                    ends[v] += 1
-
+    ends, opening = arcs_by_head(uv_start, uv_head, uw_start, u_of, v_of, values is not None)
     if values is not None:
         of_uv, of_uw, of_vw, uv_sums, vw_sums, products = values
         # For each column and each marked w: the value of vw, and what w has gained.

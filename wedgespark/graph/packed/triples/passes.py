@@ -13,16 +13,17 @@ from wedgespark.arrays import Array
 from wedgespark.arrays.compiling import KERNELS
 from wedgespark.arrays.hashing import xxhash64
 from wedgespark.arrays.sorting import number_rows
+from wedgespark.graph.histogram import DegreeHistogram
 from wedgespark.graph.interface import GROWTH, THINNING_ROUND, Wanted
 from wedgespark.graph.packed.degree_order import thinned, with_degrees
 from wedgespark.graph.packed.grid import Grid, address, fields, routes
 from wedgespark.graph.packed.messages import Arrays, Message, by_address, in_file, joined, narrowed
 from wedgespark.graph.packed.reducing import reduce
 from wedgespark.graph.packed.shards import send_to_shards
-from wedgespark.graph.packed.stored import Stored, of_whole_graph
+from wedgespark.graph.packed.stored import BLOCKS_PER_TASK, Stored, of_whole_graph
 from wedgespark.graph.packed.transport import Messages
 from wedgespark.graph.packed.triples.arcs import arc_block, without_leaves
-from wedgespark.graph.packed.triples.births import edge_births, growth_rows, triangle_births
+from wedgespark.graph.packed.triples.births import edge_births, growth_of, growth_rows, triangle_births
 from wedgespark.graph.packed.triples.compiled import fastest_kernel
 from wedgespark.graph.packed.triples.counting import (
     Triple,
@@ -49,10 +50,21 @@ KERNEL_ROWS = -1
 
 TOTALS_PER_TASK = 256
 
+BIRTHS_PER_SHARD = 5_000_000
+"""Each takes about 60 bytes to add up."""
+
 
 class PackedEnumeration:
-    def __init__(self, workspace: Workspace, stored: Stored, wanted: Wanted, schedule: Schedule) -> None:
+    def __init__(
+        self,
+        workspace: Workspace,
+        stored: Stored,
+        classes: DegreeHistogram,
+        wanted: Wanted,
+        schedule: Schedule,
+    ) -> None:
         self._grid = grid = stored.grid
+        self._stored, self._classes, self._schedule = stored, classes, schedule
         self._shards, self._string_ids = of_whole_graph(stored.shards), stored.string_ids
         self._blocks, self._sums = of_whole_graph(stored.blocks), wanted.sums
         sums = wanted.sums
@@ -117,21 +129,31 @@ class PackedEnumeration:
         found = reduce([partial_sums], lambda sums: [sums], add, "key", reducers)
         return np.column_stack([found["key"], found["sums"]])
 
-    def growth(self) -> DataFrame:
-        grid = self._grid
+    def growth(self, times: int) -> DataFrame:
+        """A vertex may have a row for each time, so the births go to more shards than the graph has."""
+        grid, schedule, folder = self._grid, self._schedule, self._stored.transport.folder(self._workspace)
+        stripes, (_, degrees, corners, _) = schedule.stripes, self.corners.T
+        vertices = np.bincount(self._classes.degree, self._classes.vertices)[degrees]
+        senders = stripes * (stripes + 1) // 2 * max(schedule.parts)
+        most = 2 * self._classes.edge_count() + np.minimum(corners, vertices * times * senders).sum()
+        shards = grid.shards + int(most // (stripes * BIRTHS_PER_SHARD))
+        grid = grid._replace(shards=shards, shard_routes=routes(stripes * int(shards[0])))
 
         def send(tallies: Iterable[Arrays]) -> Iterator[Message]:
             return (message for tally in tallies for message in send_to_shards(tally, 0, grid))
 
         def of_triples(messages: Iterable[Message]) -> Iterator[Message]:
             triples = (triple for _, at, parts in by_address(messages) for _, triple in _trials(at, parts))
-            return send(tally for triple in triples for tally in triangle_births(triple))
+            return send(tally for triple in triples for tally in triangle_births(triple, schedule.compiles))
 
-        births = self._blocks.each(lambda block: send(edge_births(block.arrays))).union(
-            self._triples.map(of_triples)
+        births = self._blocks.each(lambda block: send(edge_births(block.arrays)))
+        births = births.union(self._triples.map(of_triples))
+        births = births.union(self._stored.names(grid)) if self._string_ids else births
+        found = births.shuffle(grid.shard_routes).gather(
+            lambda _, parts: (in_file(each, folder) for each in growth_of(parts))
         )
-        gathered = self._shards.union(births).shuffle(grid.shard_routes)
-        return self._table(gathered, lambda _, parts: growth_rows(parts), ["id"], GROWTH)
+        kept = found.keep(self._workspace).coalesce(len(grid.shard_routes), BLOCKS_PER_TASK)
+        return self._table(kept, lambda _, parts: growth_rows(parts), ["id"], GROWTH)
 
     def _by_block(self) -> Messages:
         return self._arcs.union(self._of(ARCS)).shuffle(self._grid.block_routes)
