@@ -13,6 +13,9 @@ MAX_WINDOWS = 1_000
 MAX_TRIANGLES = 1_000_000
 """Triangles that `triangles` returns; they all stand in the result."""
 
+MAX_COMPARED_VERTICES = 10_000_000
+"""Rows of two tables of vertices that `compare` joins without Spark."""
+
 MAX_ID_BYTES = MAX_LINE_BYTES = 1 << 20
 MAX_LIST_LINE_BYTES = 64 << 20
 """The length of a line that lists a vertex's neighbors."""

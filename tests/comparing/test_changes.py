@@ -75,7 +75,8 @@ def test_a_verdict_is_that_of_every_pair_of_values_in_the_intervals(old, new, wr
         (0.1 + 0.2, 0.3, 0, "passed"),
         (0.3, 0.3000001, 0, "failed"),
         (None, None, 0, "passed"),
-        (0.3, None, "10%", "undecided"),
+        (0.3, None, "10%", "failed"),
+        (None, 0.3, "10%", "failed"),
     ],
 )
 def test_exact_values_at_the_limit(estimate, old, new, limit, status):

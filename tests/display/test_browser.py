@@ -2,11 +2,13 @@
 
 import os
 import shutil
+from dataclasses import replace
 
 import pytest
 from selenium import webdriver
 from selenium.webdriver.support.wait import WebDriverWait
 
+from wedgespark.commands.compare import compare
 from wedgespark.commands.report import report
 
 MAIN_PLOTS = {"clustering-by-degree", "triangles-by-degree", "degree-distribution", "convergence"}
@@ -103,13 +105,25 @@ def test_the_largest_run(show, crowded):
     assert min(marks[name] for name in WINDOW_PLOTS) > 0
 
 
-def test_a_year_opens_with_its_history_and_marks_the_two_jumps(show, browser, year, tmp_path):
+def test_a_year_opens_with_its_checks_and_only_a_failure_is_red(show, browser, year, tmp_path):
+    year = [*year]
+    for at, limit in ((50, "50%"), (100, "1%"), (200, "900%")):
+        comparison = compare(year[at - 1], year[at], max_change={"triangles": limit})
+        year[at] = replace(year[at], comparison=comparison)
     marks = show(year[::-1], width=360)
     assert (tmp_path / "report.html").stat().st_size < 10**7
     assert texts(browser, "figcaption h3")[:2] == ["Global clustering", "Triangles"]
-    assert (marks["trend-0"], marks["trend-1"]) == (2, 2 + 2)
+    assert (marks["trend-0"], marks["trend-1"]) == (2, 2 + 1)
     jumps = browser.execute_script("return document.getElementById('trend-1').data.at(-1).x")
-    assert sorted(jumps) == [year[100].run.started, year[200].run.started]
+    assert jumps == [year[100].run.started]
+    assert texts(browser, "main > section:first-of-type h3") == ["1 of 3 runs with checks failed."]
+    assert texts(browser, "#checks td")[::2] == [
+        year[100].run.started[:16].replace("T", " "),
+        "triangles",
+        "1%",
+    ]
+    fills = "return [...document.querySelectorAll('.point')].map(each => each.style.fill)"
+    assert browser.execute_script(fills).count("rgb(214, 69, 61)") == 1
     assert texts(browser, "figcaption p")[1].startswith("2 of 364 changes")
     assert len(texts(browser, ".comparison thead th")) == 1 + 2
     dashed = "return document.getElementById('clustering-by-degree').data.filter(each => each.line.dash)"

@@ -57,6 +57,12 @@ def test_a_result_of_the_second_release_loads_whole(file):
     assert wedgespark.load(file).to_dict() == json.loads(file.read_text())
 
 
+def test_a_result_of_the_third_release_loads_whole_with_its_comparison():
+    document = json.loads((HERE / "third/result.json").read_text())
+    document["comparison"]["compared"] = True
+    assert wedgespark.load(HERE / "third").to_dict() == document
+
+
 def test_a_stored_result_loads_whole(spark):
     result = wedgespark.load(HERE / "stored", spark)
     assert result.to_dict() == json.loads((HERE / "stored/result.json").read_text())

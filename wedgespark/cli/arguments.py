@@ -51,7 +51,7 @@ GROUPS = {
     "reading the input": [*(each.name for each in fields(ReadOptions)), "strict"],
     "a table of vertices": [each.name for each in fields(AttributeOptions)],
     "times": [each.name for each in fields(TimeOptions)],
-    "checks against an earlier result": ["compare_to", "max_change"],
+    "checks against an earlier result": ["date", "compare_to", "compare_to_passed", "max_change"],
     "holding the graph": ["assume_simple", "engine", "scratch"],
 }
 
@@ -89,7 +89,7 @@ def make_parser() -> Parser:
     compare.add_argument(
         "old",
         metavar="OLD",
-        help="a folder that --output wrote, or a quoted pattern of which the newest counts",
+        help="a folder that --output wrote, or a quoted pattern of which the latest before NEW counts",
     )
     compare.add_argument("new", metavar="NEW", help="a folder that --output wrote")
     generators = commands.add_parser("generate", help="write a graph as Parquet").add_subparsers(

@@ -25,7 +25,10 @@ def list_results(arguments: argparse.Namespace) -> int:
         made = getattr(wedgespark, arguments.command.function)(arguments.inputs, arguments.output)
     _warn(str(each.message) for each in caught if issubclass(each.category, WedgesparkWarning))
     if getattr(arguments, "json", False):
-        rows = [row | {"started": f"{row['started']:%Y-%m-%dT%H:%M:%SZ}"} for row in made.to_pylist()]
+        rows = [
+            row | {key: f"{row[key]:%Y-%m-%dT%H:%M:%SZ}" for key in ("started", "date")}
+            for row in made.to_pylist()
+        ]
         _print(json.dumps(rows, indent=2) + "\n")
     else:
         _print(

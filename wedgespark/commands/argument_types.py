@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
 from typing import Any, Literal, Protocol, TypeAlias
 
 from pyspark.sql import DataFrame
@@ -37,5 +38,6 @@ Table: TypeAlias = DataFrame | StrPath | Iterable[Any] | ArrowStream | HasEdges 
 IdColumns: TypeAlias = str | int | Sequence[str | int]
 IdType: TypeAlias = Literal["auto", "string"]
 Engine: TypeAlias = Literal["auto", "packed", "sql"]
+Date: TypeAlias = str | date
 Limits: TypeAlias = Mapping[str, str | float] | Sequence[str] | str
 Progress: TypeAlias = Callable[[str], object]

@@ -10,7 +10,16 @@ from collections.abc import Sequence
 
 from pyspark.sql import SparkSession
 
-from wedgespark.commands.argument_types import Engine, IdColumns, IdType, Limits, Progress, StrPath, Table
+from wedgespark.commands.argument_types import (
+    Date,
+    Engine,
+    IdColumns,
+    IdType,
+    Limits,
+    Progress,
+    StrPath,
+    Table,
+)
 from wedgespark.commands.directed import run_directed
 from wedgespark.commands.doulion import run_doulion
 from wedgespark.commands.estimate import run_estimate
@@ -65,7 +74,9 @@ def estimate(
     delta: float | None = 0.001,
     seed: int | None = 0,
     output: StrPath | None = None,
+    date: Date | None = None,
     compare_to: StrPath | None = None,
+    compare_to_passed: bool | None = False,
     max_change: Limits | None = (),
     format: str | None = None,
     header: bool | None = None,
@@ -118,8 +129,9 @@ def estimate(
         delta: The probability that one confidence interval misses the true value.
         seed: The same graph, options and seed give the same numbers.
         output: A folder in which to store the result, its tables and its report.
-        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
-            result then has a `comparison`. Its own `output` never counts as the earlier one.
+        date: The date or time that the run is about, by which results are ordered. By default its start.
+        compare_to, compare_to_passed, max_change: An earlier result's folder or a pattern, and checks, as for
+            `compare`. The result then has a `comparison`. Its own `output` never counts as the earlier one.
         format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
         null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
@@ -155,7 +167,9 @@ def sketch(
     delta: float | None = 0.001,
     seed: int | None = None,
     output: StrPath | None = None,
+    date: Date | None = None,
     compare_to: StrPath | None = None,
+    compare_to_passed: bool | None = False,
     max_change: Limits | None = (),
     format: str | None = None,
     header: bool | None = None,
@@ -196,8 +210,9 @@ def sketch(
         delta: The probability that one confidence interval misses the true value.
         seed: The same input, options and seed give the same numbers. By default it is the base's, or 0.
         output: A folder in which to store the result, its tables and its report.
-        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
-            result then has a `comparison`. Its own `output` never counts as the earlier one.
+        date: The date or time that the run is about, by which results are ordered. By default its start.
+        compare_to, compare_to_passed, max_change: An earlier result's folder or a pattern, and checks, as for
+            `compare`. The result then has a `comparison`. Its own `output` never counts as the earlier one.
         format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
         null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
@@ -247,7 +262,9 @@ def exact(
     delta: float | None = 0.001,
     seed: int | None = 0,
     output: StrPath | None = None,
+    date: Date | None = None,
     compare_to: StrPath | None = None,
+    compare_to_passed: bool | None = False,
     max_change: Limits | None = (),
     format: str | None = None,
     header: bool | None = None,
@@ -297,8 +314,9 @@ def exact(
         vertex_id: Its id column. By default that is `id`, or else the first.
         delta, seed: They have no effect here, and draw a warning.
         output: A folder in which to store the result, its tables and its report.
-        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
-            result then has a `comparison`. Its own `output` never counts as the earlier one.
+        date: The date or time that the run is about, by which results are ordered. By default its start.
+        compare_to, compare_to_passed, max_change: An earlier result's folder or a pattern, and checks, as for
+            `compare`. The result then has a `comparison`. Its own `output` never counts as the earlier one.
         format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
         null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
@@ -333,7 +351,9 @@ def triangles(
     delta: float | None = 0.001,
     seed: int | None = 0,
     output: StrPath | None = None,
+    date: Date | None = None,
     compare_to: StrPath | None = None,
+    compare_to_passed: bool | None = False,
     max_change: Limits | None = (),
     format: str | None = None,
     header: bool | None = None,
@@ -369,8 +389,9 @@ def triangles(
         delta: The probability that one confidence interval misses the true value.
         seed: The same graph, options and seed give the same numbers.
         output: A folder in which to store the result, its tables and its report.
-        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
-            result then has a `comparison`. Its own `output` never counts as the earlier one.
+        date: The date or time that the run is about, by which results are ordered. By default its start.
+        compare_to, compare_to_passed, max_change: An earlier result's folder or a pattern, and checks, as for
+            `compare`. The result then has a `comparison`. Its own `output` never counts as the earlier one.
         format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
         null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
@@ -406,7 +427,9 @@ def directed(
     delta: float | None = 0.001,
     seed: int | None = 0,
     output: StrPath | None = None,
+    date: Date | None = None,
     compare_to: StrPath | None = None,
+    compare_to_passed: bool | None = False,
     max_change: Limits | None = (),
     format: str | None = None,
     header: bool | None = None,
@@ -441,8 +464,9 @@ def directed(
         delta: The probability that one confidence interval misses the true value.
         seed: The same graph, options and seed give the same numbers.
         output: A folder in which to store the result, its tables and its report.
-        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
-            result then has a `comparison`. Its own `output` never counts as the earlier one.
+        date: The date or time that the run is about, by which results are ordered. By default its start.
+        compare_to, compare_to_passed, max_change: An earlier result's folder or a pattern, and checks, as for
+            `compare`. The result then has a `comparison`. Its own `output` never counts as the earlier one.
         format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
         null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
@@ -477,7 +501,9 @@ def motifs(
     delta: float | None = 0.001,
     seed: int | None = 0,
     output: StrPath | None = None,
+    date: Date | None = None,
     compare_to: StrPath | None = None,
+    compare_to_passed: bool | None = False,
     max_change: Limits | None = (),
     format: str | None = None,
     header: bool | None = None,
@@ -513,8 +539,9 @@ def motifs(
         delta: The probability that one confidence interval misses the true value.
         seed: The same graph, options and seed give the same numbers.
         output: A folder in which to store the result, its tables and its report.
-        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
-            result then has a `comparison`. Its own `output` never counts as the earlier one.
+        date: The date or time that the run is about, by which results are ordered. By default its start.
+        compare_to, compare_to_passed, max_change: An earlier result's folder or a pattern, and checks, as for
+            `compare`. The result then has a `comparison`. Its own `output` never counts as the earlier one.
         format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
         null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
@@ -553,7 +580,9 @@ def pairs(
     delta: float | None = 0.001,
     seed: int | None = 0,
     output: StrPath | None = None,
+    date: Date | None = None,
     compare_to: StrPath | None = None,
+    compare_to_passed: bool | None = False,
     max_change: Limits | None = (),
     format: str | None = None,
     header: bool | None = None,
@@ -588,8 +617,9 @@ def pairs(
         prefix: Text to put before the name of each new column.
         delta, seed: They have no effect here, and draw a warning.
         output: A folder in which to store the result, its tables and its report.
-        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
-            result then has a `comparison`. Its own `output` never counts as the earlier one.
+        date: The date or time that the run is about, by which results are ordered. By default its start.
+        compare_to, compare_to_passed, max_change: An earlier result's folder or a pattern, and checks, as for
+            `compare`. The result then has a `comparison`. Its own `output` never counts as the earlier one.
         format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
         null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.
@@ -624,7 +654,9 @@ def doulion(
     delta: float | None = 0.001,
     seed: int | None = 0,
     output: StrPath | None = None,
+    date: Date | None = None,
     compare_to: StrPath | None = None,
+    compare_to_passed: bool | None = False,
     max_change: Limits | None = (),
     format: str | None = None,
     header: bool | None = None,
@@ -657,8 +689,9 @@ def doulion(
         delta: It has no effect here, and draws a warning.
         seed: The same graph, options and seed give the same numbers.
         output: A folder in which to store the result, its tables and its report.
-        compare_to, max_change: An earlier result's folder or a pattern, and limits, as for `compare`. The
-            result then has a `comparison`. Its own `output` never counts as the earlier one.
+        date: The date or time that the run is about, by which results are ordered. By default its start.
+        compare_to, compare_to_passed, max_change: An earlier result's folder or a pattern, and checks, as for
+            `compare`. The result then has a `comparison`. Its own `output` never counts as the earlier one.
         format, header, delimiter, encoding, decimal: How to read a file, as for `open_graph`.
         null_value, id_type, bipartite, skip_bad_rows, where, split: How to read its rows, likewise.
         strict, assume_simple, engine, scratch: How to check and hold the graph, as for `open_graph`.

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import datetime
 from operator import itemgetter
 
 import pyarrow as pa
@@ -13,7 +12,8 @@ import pyarrow.csv as csv
 import pyarrow.parquet as pq
 
 from wedgespark.commands.stored import Source, check_sources, each_result, write_file
-from wedgespark.comparing.measures import of_whole_graph
+from wedgespark.comparing.comparison import statuses
+from wedgespark.comparing.measures import checkable, of_whole_graph
 from wedgespark.errors import InputError
 from wedgespark.files.locating import Location
 from wedgespark.options.declaring import refuses_unknown_keywords
@@ -25,13 +25,15 @@ SCHEMA = pa.schema(
         "measure": pa.string(),
         **dict.fromkeys(["estimate", "low", "high"], pa.float64()),
         "exact": pa.bool_(),
+        "date": pa.timestamp("us", "UTC"),
+        "status": pa.string(),
     }
 )
 
 
 @refuses_unknown_keywords
 def history(results: Sequence[Source] | Source, output: str | os.PathLike[str] | None = None) -> pa.Table:
-    """Lists the top-level measures and the graph's counts of many results, in order of time. Needs no Spark.
+    """Lists the top-level measures and the graph's counts of many results, in order of date. Needs no Spark.
 
     Args:
         results: A result, a stored folder or a pattern of folders, or a list of them.
@@ -39,8 +41,9 @@ def history(results: Sequence[Source] | Source, output: str | os.PathLike[str] |
             history.
 
     Returns:
-        A row for each run and measure: `started`, `result`, `measure`, `estimate`, `low`, `high` and `exact`.
-        `result` is the folder, or null for a result that was never stored.
+        A row for each run and measure: `started`, `result`, `measure`, `estimate`, `low`, `high`, `exact`,
+        `date` and `status`. `result` is the folder, or null for a result that was never stored. `status` is
+        the outcome of that measure's check in the run, or null.
 
     Raises:
         InputError: A result cannot be loaded, or `output` cannot be written.
@@ -55,21 +58,17 @@ def history(results: Sequence[Source] | Source, output: str | os.PathLike[str] |
     suffix = "" if output is None else os.path.splitext(output)[1].lower()
     if output is not None and suffix not in (".parquet", ".csv"):
         raise InputError("A history is Parquet or CSV. Give `output=` a name that ends in .parquet or .csv.")
-    rows = [
-        (
-            datetime.fromisoformat(result.run.started.replace("Z", "+00:00")),
-            folder and folder.encode(errors="backslashreplace").decode(),
-            name,
-            *(
-                None if each is None else float(each)
-                for each in (measure.estimate, measure.low, measure.high)
-            ),
-            measure.exact,
-        )
-        for result, folder in each_result(check_sources(results, "A history"))
-        for name, measure in of_whole_graph(result).items()
-    ]
-    table = pa.table([*zip(*sorted(rows, key=itemgetter(0)), strict=True)], schema=SCHEMA)
+    rows = []
+    for result, folder in each_result(check_sources(results, "A history")):
+        (date, start), checked = result.run.in_time(), statuses(result.comparison)
+        run = start.replace(microsecond=0), folder and folder.encode(errors="backslashreplace").decode()
+        given = of_whole_graph(result)
+        for name, own in checkable(result).items():
+            numbers = (None if each is None else float(each) for each in (own.estimate, own.low, own.high))
+            if name in given or name in checked:
+                rows.append(((date, start), (*run, name, *numbers, own.exact, date, checked.get(name))))
+    ordered = [row for _, row in sorted(rows, key=itemgetter(0))]
+    table = pa.table([*zip(*ordered, strict=True)] or [()] * len(SCHEMA), schema=SCHEMA)
     if output is not None:
         sink = pa.BufferOutputStream()
         (csv.write_csv if suffix == ".csv" else pq.write_table)(table, sink)
@@ -78,6 +77,7 @@ def history(results: Sequence[Source] | Source, output: str | os.PathLike[str] |
 
 
 def _is_history(file: Location) -> bool:
+    names = SCHEMA.names[: SCHEMA.get_field_index("date")]  # Earlier releases wrote only these.
     with suppress(pa.ArrowException):
-        return bool(pq.read_schema(file.for_arrow()).names == SCHEMA.names)
-    return file.head(200).replace(b'"', b"").startswith(",".join(SCHEMA.names).encode())
+        return pq.read_schema(file.for_arrow()).names in (names, SCHEMA.names)
+    return file.head(200).replace(b'"', b"").startswith(",".join(names).encode())

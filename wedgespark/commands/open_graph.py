@@ -7,7 +7,16 @@ from typing import Any
 
 from pyspark.sql import SparkSession
 
-from wedgespark.commands.argument_types import Engine, IdColumns, IdType, Limits, Progress, StrPath, Table
+from wedgespark.commands.argument_types import (
+    Date,
+    Engine,
+    IdColumns,
+    IdType,
+    Limits,
+    Progress,
+    StrPath,
+    Table,
+)
 from wedgespark.commands.directed import run_directed
 from wedgespark.commands.doulion import run_doulion
 from wedgespark.commands.estimate import run_estimate
@@ -156,7 +165,9 @@ class OpenGraph:
         delta: float | None = None,
         seed: int | None = None,
         output: StrPath | None = None,
+        date: Date | None = None,
         compare_to: StrPath | None = None,
+        compare_to_passed: bool | None = None,
         max_change: Limits | None = None,
         format: str | None = None,
         header: bool | None = None,
@@ -180,7 +191,7 @@ class OpenGraph:
             relative_error, epsilon, samples, budget, bins, bin_epsilon: As for `wedgespark.estimate`.
             vertices, vertex_id, by, time, time_format, window, time_zone, cumulative: As for `estimate`.
             bin_relative_error, delta, seed, output: As for `wedgespark.estimate`.
-            compare_to, max_change: As for `wedgespark.estimate`.
+            date, compare_to, compare_to_passed, max_change: As for `wedgespark.estimate`.
             src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
@@ -227,7 +238,9 @@ class OpenGraph:
         delta: float | None = None,
         seed: int | None = None,
         output: StrPath | None = None,
+        date: Date | None = None,
         compare_to: StrPath | None = None,
+        compare_to_passed: bool | None = None,
         max_change: Limits | None = None,
         format: str | None = None,
         header: bool | None = None,
@@ -252,7 +265,7 @@ class OpenGraph:
             time, time_format, window, time_zone, cumulative: Likewise. They need this method's own `window`.
             per_vertex, per_edge, list_triangles, max_triangles, bins: As for `wedgespark.exact`.
             directed, weight, vertices, vertex_id, delta, seed, output: As for `wedgespark.exact`.
-            compare_to, max_change: As for `wedgespark.exact`.
+            date, compare_to, compare_to_passed, max_change: As for `wedgespark.exact`.
             src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
@@ -285,7 +298,9 @@ class OpenGraph:
         delta: float | None = None,
         seed: int | None = None,
         output: StrPath | None = None,
+        date: Date | None = None,
         compare_to: StrPath | None = None,
+        compare_to_passed: bool | None = None,
         max_change: Limits | None = None,
         format: str | None = None,
         header: bool | None = None,
@@ -307,7 +322,7 @@ class OpenGraph:
 
         Args:
             count, ratio, budget, delta, seed, output: As for `wedgespark.triangles`.
-            compare_to, max_change: As for `wedgespark.triangles`.
+            date, compare_to, compare_to_passed, max_change: As for `wedgespark.triangles`.
             src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
@@ -341,7 +356,9 @@ class OpenGraph:
         delta: float | None = None,
         seed: int | None = None,
         output: StrPath | None = None,
+        date: Date | None = None,
         compare_to: StrPath | None = None,
+        compare_to_passed: bool | None = None,
         max_change: Limits | None = None,
         format: str | None = None,
         header: bool | None = None,
@@ -363,7 +380,7 @@ class OpenGraph:
 
         Args:
             bin_relative_error, budget, epsilon, samples, delta, seed, output: As for `wedgespark.directed`.
-            compare_to, max_change: As for `wedgespark.directed`.
+            date, compare_to, compare_to_passed, max_change: As for `wedgespark.directed`.
             src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
@@ -396,7 +413,9 @@ class OpenGraph:
         delta: float | None = None,
         seed: int | None = None,
         output: StrPath | None = None,
+        date: Date | None = None,
         compare_to: StrPath | None = None,
+        compare_to_passed: bool | None = None,
         max_change: Limits | None = None,
         format: str | None = None,
         header: bool | None = None,
@@ -418,7 +437,7 @@ class OpenGraph:
 
         Args:
             relative_error, budget, delta, seed, output: As for `wedgespark.motifs`.
-            compare_to, max_change: As for `wedgespark.motifs`.
+            date, compare_to, compare_to_passed, max_change: As for `wedgespark.motifs`.
             src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
@@ -455,7 +474,9 @@ class OpenGraph:
         delta: float | None = None,
         seed: int | None = None,
         output: StrPath | None = None,
+        date: Date | None = None,
         compare_to: StrPath | None = None,
+        compare_to_passed: bool | None = None,
         max_change: Limits | None = None,
         format: str | None = None,
         header: bool | None = None,
@@ -477,7 +498,7 @@ class OpenGraph:
 
         Args:
             candidates, pair_src, pair_dst, time, pair_time, time_format, prefix: As for `wedgespark.pairs`.
-            delta, seed, output, compare_to, max_change: As for `wedgespark.pairs`.
+            delta, seed, output, date, compare_to, compare_to_passed, max_change: As for `wedgespark.pairs`.
             src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.
@@ -507,7 +528,9 @@ class OpenGraph:
         delta: float | None = None,
         seed: int | None = None,
         output: StrPath | None = None,
+        date: Date | None = None,
         compare_to: StrPath | None = None,
+        compare_to_passed: bool | None = None,
         max_change: Limits | None = None,
         format: str | None = None,
         header: bool | None = None,
@@ -529,7 +552,7 @@ class OpenGraph:
 
         Args:
             keep, delta, seed, output: As for `wedgespark.doulion`.
-            compare_to, max_change: As for `wedgespark.doulion`.
+            date, compare_to, compare_to_passed, max_change: As for `wedgespark.doulion`.
             src, dst, format, header, delimiter, encoding, decimal, null_value: As for `open_graph`.
             id_type, bipartite, skip_bad_rows, where, split: As for `open_graph`.
             strict, assume_simple, engine, scratch: As for `open_graph`.

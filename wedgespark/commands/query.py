@@ -13,10 +13,12 @@ from typing import Any, TypeVar
 import numpy as np
 from pyspark.sql import DataFrame
 
-from wedgespark.commands.compare import find_earlier
+from wedgespark.commands.compare import RunDate, find_earlier
+from wedgespark.commands.files_read import files_record
 from wedgespark.commands.graph_cache import GraphCache, check_direction
+from wedgespark.commands.movers import with_movers
 from wedgespark.comparing.comparison import Named, comparison_of
-from wedgespark.errors import recorded, refuse_input_warnings
+from wedgespark.errors import WedgesparkWarning, recorded, refuse_input_warnings
 from wedgespark.files.claim import Claim
 from wedgespark.files.locating import Location, locate
 from wedgespark.graph.build import build_graph
@@ -31,6 +33,7 @@ from wedgespark.options.parsers import InMemory
 from wedgespark.reading import EdgeTable, audit_counts
 from wedgespark.reading.inputs.memory.kinds import is_graph
 from wedgespark.results import Result, Run
+from wedgespark.results.parts import utc_time
 from wedgespark.sampling.sampler import Sampler
 from wedgespark.spark.settings import TIME_ZONE
 from wedgespark.spark.versions import runs_here
@@ -64,10 +67,12 @@ class Query:
         self.snapshots = [cache.snapshot]
         """Those of all that the result is made from."""
         self._started, self._clock = datetime.now(timezone.utc), time.perf_counter()
+        self.date = RunDate(utc_time(options.date) if options.date else self._started, bool(options.date))
         # Before the work, which a fault in it would waste.
         self._earlier = options.compare_to and find_earlier(
             locate(options.compare_to, workspace.spark),
             options,
+            self.date,
             is_own=self.is_own,
         )
 
@@ -174,7 +179,10 @@ class Query:
             delta=options.delta,
             engine=self.graph.engine,
             seconds=round(time.perf_counter() - self._clock, 3),
-            started=self._started.strftime("%Y-%m-%dT%H:%M:%SZ"),
+            started=(started := self._started.strftime("%Y-%m-%dT%H:%M:%SZ")),
+            started_microsecond=self._started.microsecond,
+            date=options.date or started,
+            **files_record(self.table.files),
             inputs=self.table.inputs,
             detected=self.table.detected,
             options=recorded_options(options),
@@ -198,12 +206,28 @@ class Query:
         )
         exact: dict[str, Any] = {"graph": counts, "degree_distribution": degree_distribution(classes)}
         result = self._compared(kind(run=amend(run), **exact | parts))
+
+        def described(tables: Mapping[str, Any]) -> dict[str, Any]:
+            more = describe(tables)
+            return more | self._moved(replace(result, **more, **tables)) if "vertices" in tables else more
+
         if options.output is None:
-            result = replace(result, **describe(tables_of(result)))
+            result = replace(result, **described(tables_of(result)))
             self._check()
             return result
         with self.workspace.step("Storing the result"):
-            return store(result, options.output, spark, self._claim, self._check, describe, more_files)
+            return store(result, options.output, spark, self._claim, self._check, described, more_files)
+
+    def _moved(self, result: Result) -> dict[str, Any]:
+        """The parts of a result that change once its table of vertices can be compared."""
+        if not self._earlier:
+            return {}
+        warn = partial(self.workspace.warn, category=WedgesparkWarning)
+        comparison = with_movers(result.comparison, self._earlier.named, Named(result, None), None, warn)
+        return {
+            "comparison": comparison,
+            "run": replace(result.run, warnings=recorded(self.workspace.warnings)),
+        }
 
     def _compared(self, result: SomeResult) -> SomeResult:
         if not self._earlier:

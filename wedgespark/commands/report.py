@@ -17,8 +17,8 @@ from wedgespark.files.locating import Location
 def report(results: Sequence[Source] | Source, output: str | os.PathLike[str] | None = None) -> str:
     """Draws one or several results on the same axes, as one HTML page that needs no network.
 
-    From five results on, it opens with each top-level measure over time. Of more than 20, only the last two
-    are drawn in full.
+    It opens with the checks that failed, and from five results on with each top-level measure by date.
+    Of more than 20, only the last two are drawn in full.
 
     Args:
         results: A result, a stored folder or a pattern of folders, or a list of them.
@@ -42,7 +42,7 @@ def report(results: Sequence[Source] | Source, output: str | os.PathLike[str] | 
     for each in each_result(check_sources(results, "A report")):
         loaded.append(each)
         if len(loaded) > MOST_RUNS:
-            loaded.sort(key=lambda own: own.result.run.started)
+            loaded.sort(key=lambda own: own.result.run.in_time())
             loaded[:-LATEST_RUNS] = map(_without_degrees, loaded[:-LATEST_RUNS])
     page = draw([each.result for each in loaded], [each.folder or "" for each in loaded])
     if output is not None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +10,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
+from wedgespark.commands.files_read import files_record
 from wedgespark.commands.query import Query, recorded_options
 from wedgespark.commands.sketch_base import check_agreement, find_base, inherited, narrowed, stored_input
 from wedgespark.errors import AccuracyWarning, InputError, Tip
@@ -37,8 +39,8 @@ class _Sketch:
     table: EdgeTable
     """What was read."""
     state: State
-    files_read: int = 0
-    files_reused: int = 0
+    files: Mapping[str, Any]
+    """The fields of `Run` that tell of them."""
 
     size: int = 0
     """About how many rows the sample has."""
@@ -75,7 +77,6 @@ def run_sketch(query: Query, chosen: SketchOptions) -> SketchResult:
     coloring = sketch.coloring
     # A lazy table would outlive the scratch files.
     is_lost = chosen.output is None and chosen.scratch is not None and not runs_here(workspace.spark)
-    files: dict[str, Any] = {"files_read": sketch.files_read, "files_reused": sketch.files_reused}
     result = query.finish(
         SketchResult,
         **found.estimates._asdict(),
@@ -86,7 +87,7 @@ def run_sketch(query: Query, chosen: SketchOptions) -> SketchResult:
         graph=None,
         degree_distribution=None,
         kernels=found.kernels,
-        amend=lambda run: replace(run, seed=chosen.seed, options=recorded_options(chosen), **files),
+        amend=lambda run: replace(run, seed=chosen.seed, options=recorded_options(chosen), **sketch.files),
         more_files={SKETCH_FILE: replace(sketch.state, salt=coloring.salt, hubs=coloring.hubs).to_json()},
     )
     if chosen.output is None:
@@ -200,14 +201,16 @@ def _from(scan: OneScan, sample: DataFrame, coloring: Coloring) -> _Sketch:
     )
     if state.has_added_rows:
         sample, state = sample.withColumn(FILE, F.lit(0).cast("long")), replace(state, files={})
-    return _Sketch(sample, coloring, table, state, len(state.files), len(scan.reuse.reused))
+    record = files_record(table.files, scan.reuse.reused_files)
+    record |= {"files_read": len(state.files), "files_reused": len(scan.reuse.reused)}
+    return _Sketch(sample, coloring, table, state, record)
 
 
 def _of(stored: StoredSketch, chosen: SketchOptions) -> _Sketch:
     run, state = stored.result.run, stored.state
     table = EdgeTable([], 0, False, id_types=run.id_types, detected=run.detected, is_blank=not state.kinds)
     coloring = Coloring(state.salt, max(chosen.colors or 1, stored.result.colors), tuple(state.hubs))
-    return _Sketch(stored.sample, coloring, table, state, 0, len(state.files))
+    return _Sketch(stored.sample, coloring, table, state, {"files_read": 0, "files_reused": len(state.files)})
 
 
 def _sized(query: Query, sketch: _Sketch, *, is_fixed: bool) -> _Sketch:

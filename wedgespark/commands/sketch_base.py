@@ -10,8 +10,9 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.types import NullType, NumericType
 
-from wedgespark.commands.compare import find_earlier
+from wedgespark.commands.compare import find_earlier, refuse_later
 from wedgespark.commands.query import Query
+from wedgespark.comparing.comparison import Named
 from wedgespark.display.text import visible
 from wedgespark.errors import InputError, Tip
 from wedgespark.files.locating import locate
@@ -23,7 +24,7 @@ from wedgespark.reading.columns.preview import Preview, quoted
 from wedgespark.reading.surveys.conversion import INTEGER
 from wedgespark.results import SKETCH_FILE, SketchResult
 from wedgespark.spark.settings import TIME_ZONE
-from wedgespark.storage.patterns import is_pattern
+from wedgespark.storage.patterns import DAMAGED, is_pattern
 from wedgespark.storage.sketches import StoredSketch, read_sketch
 
 FIXED = ("seed", "where", "split", "null_value", "id_type", "bipartite", "decimal", "keep_column")
@@ -40,16 +41,24 @@ def find_base(query: Query, chosen: SketchOptions) -> StoredSketch | None:
         found, notes = find_earlier(
             location,
             CheckOptions(),
+            query.date,
             is_own=query.is_own,
             is_unfit=lambda each: not isinstance(each, SketchResult),
         )
         afresh = f"No earlier sketch matches {visible(location)}, so this one starts afresh."
         for note in notes if found else [*notes[:-1], afresh]:
             query.workspace.warn(Tip(note))
-        if found is None:
-            return None
-        location = locate(str(found.folder), spark)
-    return read_sketch(location, spark)
+        base = found and read_sketch(locate(str(found.folder), spark), spark)
+        # The rows that a table added to a damaged sketch would be lost for good.
+        for note in notes if base is None or base.state.has_added_rows else ():
+            if note.startswith(DAMAGED) and (base or not isinstance(query.cache.source, list)):
+                raise InputError(
+                    f"{note.removeprefix(DAMAGED).strip()}\nRemove it to go on without its rows."
+                )
+        return base
+    base = read_sketch(location, spark)
+    refuse_later(Named(base.result, base.folder), query.date)
+    return base
 
 
 def stored_input(query: Query) -> StoredSketch | None:

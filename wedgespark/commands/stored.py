@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 
 from wedgespark.comparing.comparison import Named
 from wedgespark.display.text import visible
 from wedgespark.errors import InputError, WedgesparkWarning, emit
 from wedgespark.files.locating import URI, Location, locate
 from wedgespark.results import Result
-from wedgespark.storage.patterns import finished_matches, is_pattern
+from wedgespark.storage.patterns import each_match, is_pattern
 from wedgespark.storage.store import find, read_numbers, translate_write_errors
 
 Source = Result | str | os.PathLike[str]
@@ -36,9 +37,10 @@ def each_result(sources: Sequence[Source]) -> Iterator[Named]:
         if isinstance(source, Result) or not is_pattern(pattern := find(os.fspath(source), None)[0]):
             yield named(source)
             continue
-        if not (matches := [*finished_matches(pattern, lambda note: emit({note: WedgesparkWarning}))]):
+        matches = each_match(pattern, lambda note: emit({note: WedgesparkWarning}))
+        if (first := next(matches, None)) is None:
             raise InputError(f"No result matches {visible(pattern)}. Give folders that `output=` wrote.")
-        yield from (Named(read_numbers(each), str(each)) for each in matches)
+        yield from chain([first], matches)
 
 
 def write_file(

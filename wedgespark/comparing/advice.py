@@ -28,9 +28,11 @@ def advice_for(limit: Limit, old: Side, new: Side) -> str:
             "Fresh sketches with fewer `colors=` would narrow the intervals, as would the estimate command."
         )
     before, after = (Fraction(each.measure.estimate) for each in (old, new))
-    distance = abs(abs(after - before) - limit.at(before))
+    distance, bound = min(
+        (abs(after - before - each.at(before)), each) for each in (limit.low, limit.high) if each
+    )
     # How far an error of 1 in each run can move the change against its limit.
-    reach = [1 + limit.size * limit.is_relative, Fraction(1)]
+    reach = [1 + abs(bound.size) * bound.is_relative, Fraction(1)]
     if limit.measure not in ABSOLUTE:
         reach = [reach[0] * Fraction(old.measure.high), Fraction(new.measure.high)]
     sampled = {name: own for (name, side), own in zip(sides.items(), reach, strict=True) if side.risk}

@@ -62,17 +62,26 @@ def _number(value: Fraction | None) -> float | None:
 
 
 def verdict(old: Side, new: Side, limit: Limit) -> str:
-    """`FAILED` if every pair of values in the two intervals is past the limit, and `PASSED` if none is."""
+    """`FAILED` if every pair of values in the two intervals is past the limit, and `PASSED` if none is.
+
+    No limit allows a value to vanish, or to come from nothing.
+    """
+    if (old.measure.estimate is None) != (new.measure.estimate is None):
+        return FAILED
     if old.bounds is None or new.bounds is None:
         is_still_nothing = all(each.measure.exact and each.bounds is None for each in (old, new))
         return PASSED if is_still_nothing else UNDECIDED
     are_counts = all(isinstance(each.measure.estimate, int) for each in (old, new))
     slack = 0 if are_counts else ROUNDING * max(map(abs, (*old.bounds, *new.bounds)))
-    # For each bound of the old value, the lowest and the highest new value that the limit allows.
-    floors, ceilings = ([each + sign * (limit.at(each) + slack) for each in old.bounds] for sign in (-1, 1))
-    if new.bounds[0] > max(ceilings) or new.bounds[1] < min(floors):
+    # How far each pair of the intervals' ends lies past each bound.
+    excesses = [
+        [sign * (after - before - bound.at(before)) - slack for before in old.bounds for after in new.bounds]
+        for sign, bound in ((-1, limit.low), (1, limit.high))
+        if bound
+    ]
+    if max(map(min, excesses)) > 0:
         return FAILED
-    return PASSED if max(floors) <= new.bounds[0] and new.bounds[1] <= min(ceilings) else UNDECIDED
+    return PASSED if max(map(max, excesses)) <= 0 else UNDECIDED
 
 
 def exceeds_noise(change: Change) -> bool:

@@ -8,10 +8,12 @@ from typing import NamedTuple
 from wedgespark.comparing.advice import advice_for
 from wedgespark.comparing.changes import FAILED, PASSED, UNDECIDED, Side, change_of, verdict
 from wedgespark.comparing.meaning import differences
-from wedgespark.comparing.measures import Key, of_parts, of_whole_graph
+from wedgespark.comparing.measures import Key, implied, of_parts, of_whole_graph
 from wedgespark.errors import AccuracyWarning, Warnings, WedgesparkWarning, recorded, reworded
 from wedgespark.options.checks import Limit
 from wedgespark.results import Check, ComparedRun, Comparison, Result
+
+NOT_COMPARED = "not compared"
 
 Sides = Mapping[tuple[str, Key], Side]
 
@@ -25,8 +27,8 @@ class Named(NamedTuple):
 def comparison_of(
     old: Named | None, new: Named, limits: Sequence[Limit], notes: Sequence[str] = ()
 ) -> tuple[Comparison, Warnings]:
-    """With no `old` result every check passes. `notes` become its first warnings."""
-    before, after = _sides(old.result) if old else {}, _sides(new.result)
+    """With no `old` result no check fails. `notes` become its first warnings."""
+    before, after = _sides(old.result, limits) if old else {}, _sides(new.result, limits)
     checks = [
         _check(limit, before, after) if old else Check(limit.measure, limit.written, PASSED, 0, None)
         for limit in limits
@@ -39,8 +41,8 @@ def comparison_of(
             AccuracyWarning
         )
     comparison = Comparison(
-        old=old and ComparedRun(old.folder, old.result.run.started),
-        new=ComparedRun(new.folder, new.result.run.started),
+        old=old and _run_of(old),
+        new=_run_of(new),
         passed=all(each.status != FAILED for each in checks),
         # Checks of one measure fail wrongly only together with the same two intervals.
         delta=min(1, sum({each.measure: each.delta for each in checks}.values())),
@@ -51,8 +53,26 @@ def comparison_of(
     return comparison, warnings
 
 
-def _sides(result: Result) -> Sides:
-    measures = {(name, None): measure for name, measure in of_whole_graph(result).items()} | of_parts(result)
+def statuses(comparison: Comparison | None) -> dict[str, str]:
+    """For each checked measure, the worst outcome of its checks, as people are told it."""
+    if comparison is None:
+        return {}
+    checks = sorted(comparison.checks, key=lambda each: (each.status == FAILED, each.status == UNDECIDED))
+    return {each.measure: each.status if comparison.compared else NOT_COMPARED for each in checks}
+
+
+def _run_of(own: Named) -> ComparedRun:
+    run = own.result.run
+    read = run.files_read, run.bytes_read, run.files_reused, run.partitions
+    return ComparedRun(own.folder, run.started, run.options.get("date") or run.started, *read)
+
+
+def _sides(result: Result, limits: Sequence[Limit]) -> Sides:
+    checked = {
+        name: each for name, each in implied(result).items() if name in {own.measure for own in limits}
+    }
+    whole = of_whole_graph(result) | checked
+    measures = {(name, None): measure for name, measure in whole.items()} | of_parts(result)
     return {
         each: Side(measure, result.run.delta, result.run.command == "sketch")
         for each, measure in measures.items()

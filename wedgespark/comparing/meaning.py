@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
 from typing import Any
 
 from wedgespark.results import Run
@@ -25,6 +28,7 @@ def differences(old: Run, new: Run) -> Iterator[str]:
     if (before := _columns(old)) != (after := _columns(new)) and before and after:
         yield f"The runs read other columns: {before} then, and {after} now."
     changed = [name for name in OF_THE_GRAPH if _option(old, name) != _option(new, name)]
+    changed = [name for name in changed if name != "where" or _undated(old) != _undated(new)]
     shared = [name for name in OF_A_PART if _option(old, name) and _option(new, name)]
     changed += [
         name
@@ -39,6 +43,18 @@ def differences(old: Run, new: Run) -> Iterator[str]:
         told.append("`where=` read times in the zone {} then, and in {} now".format(*zones))
     if told:
         yield f"The runs' options may have changed what the numbers mean: {'; '.join(told)}."
+
+
+def _undated(run: Run) -> str:
+    """Its condition with each date as days from the run's, since a nightly condition moves along."""
+
+    def offset(found: re.Match[str]) -> str:
+        with suppress(ValueError):
+            return f"<{(date.fromisoformat(found[0]) - run.in_time()[0].date()).days}>"
+        return found[0]
+
+    where = str(_option(run, "where"))
+    return re.sub(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", offset, where) if run.options.get("date") else where
 
 
 def _columns(run: Run) -> str:

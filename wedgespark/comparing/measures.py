@@ -25,6 +25,23 @@ def of_whole_graph(result: Result) -> dict[str, Measure]:
     }
 
 
+def implied(result: Result) -> dict[str, Measure]:
+    """What a check may also name: a weighted result gives these only with, or without, a negative weight."""
+    if not result.run.options.get("weight"):
+        return {}
+    unknown = Measure(None, None, None, 0, exact=False)
+    absent = {"barrat_clustering": Measure.known(None), "unbalanced_triangles": Measure.known(0)}
+    return {
+        name: each
+        for name, each in (absent | {"balanced_triangles": unknown}).items()
+        if not getattr(result, name, None)
+    }
+
+
+def checkable(result: Result) -> dict[str, Measure]:
+    return of_whole_graph(result) | implied(result)
+
+
 def of_parts(result: Result) -> dict[tuple[str, Key], Measure]:
     """Those of each bin, group, window and type, with names such as `degree_bins.triangles`."""
     found: dict[tuple[str, Key], Measure] = {}

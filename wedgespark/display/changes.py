@@ -7,21 +7,35 @@ from dataclasses import fields
 from typing import Any
 
 from wedgespark.comparing.changes import FAILED, exceeds_noise
+from wedgespark.comparing.comparison import NOT_COMPARED
 from wedgespark.display.figures import Figures, confidence, is_count
 from wedgespark.display.listings import MARGIN, Listing, without_blank_columns
 from wedgespark.display.provenance import counted
 from wedgespark.display.text import visible
-from wedgespark.results import Change, ComparedRun, Comparison, GraphCounts, Measure
+from wedgespark.results import Change, Check, ComparedRun, Comparison, GraphCounts, Measure
 
 UNLISTED = ("baseline_ratio", *(each.name for each in fields(GraphCounts)))
 """Of a part. Its exact counts differ every night, and would crowd out its measures."""
 
 
 def comparison_facts(comparison: Comparison) -> list[tuple[str, str]]:
-    def run(own: ComparedRun | None) -> str:
-        return "no result" if own is None else visible(f"{own.result or 'not stored'}, started {own.started}")
+    if comparison.old is None:
+        return [("Old", f"no result, so this one is {NOT_COMPARED}"), ("New", _told_run(comparison.new))]
+    return [("Old", _told_run(comparison.old)), ("New", _told_run(comparison.new))]
 
-    return [("Old", run(comparison.old)), ("New", run(comparison.new))]
+
+def _told_run(own: ComparedRun) -> str:
+    told = [own.result or "not stored", f"started {own.started}"]
+    told += [f"dated {short_date(own.date)}"] if own.date not in (None, own.started) else []
+    if own.bytes_read is not None:
+        told.append(f"read {counted(own.files_read, 'file')} of {counted(own.bytes_read, 'byte')}")
+    told += [f"reused {own.files_reused:,}"] if own.files_reused else []
+    told += [f"{key} from {' to '.join(ends)}" for key, ends in (own.partitions or {}).items()]
+    return visible(", ".join(told))
+
+
+def short_date(text: str) -> str:
+    return text[:16].replace("T", " ").removesuffix(" 00:00")
 
 
 def comparison_listings(comparison: Comparison, most: int) -> list[Listing]:
@@ -36,13 +50,15 @@ def comparison_listings(comparison: Comparison, most: int) -> list[Listing]:
     checks = [
         [
             visible(each.measure),
-            each.status,
+            each.status if comparison.compared else NOT_COMPARED,
             visible(each.limit),
-            _told(whole[each.measure], is_relative=isinstance(each.limit, str))
-            if each.measure in whole
-            else "",
+            _told(whole[each.measure], each) if each.measure in whole else "",
         ]
         for each in comparison.checks
+    ]
+    movers = [
+        [visible(each.id), f"{each.old:,}", f"{each.new:,}", f"{each.new - each.old:+,}"]
+        for each in comparison.movers or ()
     ]
     found = [
         _changes("Changes", list(whole.values()), len(whole)),
@@ -50,6 +66,9 @@ def comparison_listings(comparison: Comparison, most: int) -> list[Listing]:
             f"Changes by bin, group, window or type: {len(moved):,} of {len(parts):,} exceed the noise",
             moved,
             most,
+        ),
+        Listing(
+            "movers", "The vertices whose triangles changed most", ["Id", "Old", "New", "Change"], movers, 1
         ),
         Listing("checks", "Checks", ["Measure", "Status", "Limit", "Change"], checks, text_columns=2),
     ]
@@ -72,14 +91,20 @@ def comparison_footnote(comparison: Comparison) -> str:
     return " ".join(sentences)
 
 
+def failed_checks(comparison: Comparison | None) -> list[tuple[Check, str]]:
+    """Each with its change, as text."""
+    if comparison is None:
+        return []
+    changes = {each.measure: each for each in comparison.changes if _is_of_whole_graph(each)}
+    return [(each, _told(changes[each.measure], each)) for each in comparison.checks if each.status == FAILED]
+
+
 def failures(comparison: Comparison) -> list[str]:
     """A sentence for each failed check."""
-    changes = {each.measure: each for each in comparison.changes if _is_of_whole_graph(each)}
     return [
-        f"{each.measure} changed by {_told(changes[each.measure], is_relative=isinstance(each.limit, str))}, "
-        f"and the limit is {each.limit}."
-        for each in comparison.checks
-        if each.status == FAILED
+        f"{check.measure} {'' if change[:1].isalpha() else 'changed by '}{change}, and the limit is "
+        f"{check.limit}{'' if str(check.limit).endswith('.') else '.'}"
+        for check, change in failed_checks(comparison)
     ]
 
 
@@ -88,12 +113,11 @@ def history_listing(rows: Sequence[Mapping[str, Any]]) -> Listing:
     for row in rows:
         measure = Measure(row["estimate"], row["low"], row["high"], 0, row["exact"])
         figures = Figures(measure, is_count(row["measure"]), brief=True)
-        started = f"{row['started']:%Y-%m-%d %H:%M}"
-        cells.append(
-            [started, visible(row["result"] or ""), row["measure"], figures.estimate, figures.margin]
-        )
+        run = short_date(row["date"].isoformat()), visible(row["result"] or "")
+        cells.append([*run, row["measure"], figures.estimate, figures.margin, row["status"] or ""])
     title = f"{counted(len({(row['started'], row['result']) for row in rows}), 'run')}"
-    return Listing("history", title, ["Started (UTC)", "Result", "Measure", "Estimate", MARGIN], cells, 3)
+    header = ["Date (UTC)", "Result", "Measure", "Estimate", MARGIN, "Check"]
+    return Listing("history", title, *without_blank_columns(header, cells), 3)
 
 
 def percent(relative: Measure) -> tuple[str, str]:
@@ -115,8 +139,10 @@ def _absolute(change: Change) -> tuple[str, str]:
     ) + figures.estimate, "" if change.change.exact else figures.margin
 
 
-def _told(change: Change, *, is_relative: bool) -> str:
-    is_relative = is_relative and change.relative_change.estimate is not None
+def _told(change: Change, check: Check) -> str:
+    if (change.old is None) != (change.new is None):
+        return "lost its value" if change.new is None else "had no value before"
+    is_relative = "%" in str(check.limit) and change.relative_change.estimate is not None
     estimate, margin = percent(change.relative_change) if is_relative else _absolute(change)
     return f"{estimate} {MARGIN} {margin}" if margin else estimate
 

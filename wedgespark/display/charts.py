@@ -18,7 +18,9 @@ from wedgespark.display.text import shortened_apart, visible
 from wedgespark.results import Measure
 
 # These read on white and on near-black, and the symbols tell runs apart without color.
-COLORS = ("#2f6fde", "#e8710a", "#139c78", "#c2479b", "#8a63d2", "#b89b00", "#1aa3c4", "#d6453d")
+COLORS = ("#2f6fde", "#e8710a", "#139c78", "#c2479b", "#8a63d2", "#b89b00", "#1aa3c4", "#7a869a")
+RED = "#d6453d"
+"""It means a failed check, and nothing else."""
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "x")
 CROWDED = 60
 LABEL_LENGTH = 22

@@ -19,7 +19,7 @@ from wedgespark.display.patterns import PATTERNS, SQUARE
 from wedgespark.display.plots import MODELS, NAMED_GROUPS, PLOTS, PLOTTED_TRIANGLES
 from wedgespark.display.provenance import facts
 from wedgespark.display.text import visible
-from wedgespark.display.trends import LATEST_RUNS, MOST_RUNS, trends
+from wedgespark.display.trends import LATEST_RUNS, MOST_RUNS, checks, trends
 from wedgespark.display.triads import CORNERS, TRIADS
 from wedgespark.results import DirectedResult, MotifsResult, Result
 from wedgespark.results.document import plain
@@ -50,10 +50,12 @@ class RunView:
 def draw(results: Sequence[Result], folders: Sequence[str]) -> str:
     """`folders` has where each result was stored, or the empty string."""
     names = _names(results, folders)
-    in_time = sorted(zip(results, names, strict=True), key=lambda pair: pair[0].run.started)
+    in_time = sorted(zip(results, names, strict=True), key=lambda pair: pair[0].run.in_time())
     over_time, all_runs = trends([result for result, _ in in_time], [name for _, name in in_time])
     figures = {f"trend-{number}": plain(each.figure) for number, each in enumerate(over_time)}
-    shown = in_time[-LATEST_RUNS:] if len(results) > MOST_RUNS else list(zip(results, names, strict=True))
+    is_dated = all_runs or any(each.run.options.get("date") for each in results)
+    shown = in_time if is_dated else list(zip(results, names, strict=True))
+    shown = shown[-LATEST_RUNS:] if len(results) > MOST_RUNS else shown
     beside = [result for result, _ in shown]
     runs = [_view(result, name, index, beside) for index, (result, name) in enumerate(shown)]
     for plot, (chart, points) in PLOTS.items():
@@ -69,6 +71,7 @@ def draw(results: Sequence[Result], folders: Sequence[str]) -> str:
         "report.html",
         runs=runs,
         count=len(results),
+        checks=checks(in_time) if len(results) > 1 else None,
         trends=over_time,
         all_runs=all_runs,
         comparison=comparison
@@ -95,6 +98,7 @@ def _view(result: Result, name: str, index: int, beside: Sequence[Result]) -> Ru
     triads = result.directed_triangles if isinstance(result, DirectedResult) else {}
     motifs = result.motifs if isinstance(result, MotifsResult) else {}
     details = [
+        ("Date", run.options.get("date")),
         ("Started", run.started),
         (
             "Options",

@@ -55,6 +55,10 @@ class HadoopLocation(Location):
         with _java_errors(self.uri):
             return bool(self._system.isDirectory(self._java_path()))
 
+    @property
+    def stamp_ticks(self) -> int:
+        return 1 if self.is_in_s3 else 1000
+
     def stamps(self, names: Collection[str]) -> dict[str, tuple[int, int]]:
         stamps = {}
         for place in [self / name for name in names] if len(names) <= FEW_FILES else [self]:

@@ -162,6 +162,11 @@ class Location(ABC):
         """What PyArrow can open. Of a remote file, it then fetches only what it reads."""
         return self.local or _RangeReader(self)
 
+    @property
+    def stamp_ticks(self) -> int:
+        """How many units of a stamp's time make a second."""
+        return 1 if self.is_in_s3 else 10**9
+
     @abstractmethod
     def stamps(self, names: Collection[str]) -> dict[str, tuple[int, int]]:
         """The size and the time of last writing of those of these files that the folder holds.

@@ -8,34 +8,47 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from wedgespark.options.declaring import Options, option
-from wedgespark.options.parsers import text
+from wedgespark.options.parsers import instant, switch, text
 from wedgespark.results import GraphCounts
 
-LIMIT = re.compile(
-    r"\s*([\w.]+)\s*=\s*((?:[0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})(?:[eE][-+]?[0-9]{1,2})?)\s*(%?)\s*"
-)
+NUMBER = r"(?:[0-9]{1,40}(?:\.(?!\.)[0-9]{0,40})?|\.[0-9]{1,40})(?:[eE][-+]?[0-9]{1,2})?\s*%?"
+LIMIT = re.compile(rf"\s*([\w.]+)\s*=\s*(?:({NUMBER})|([-+]?{NUMBER})?\s*\.\.(?!\.)\s*([-+]?{NUMBER})?)\s*")
+
+
+class Bound(NamedTuple):
+    size: Fraction
+    is_relative: bool
+
+    @classmethod
+    def of(cls, text: str) -> "Bound":
+        number, percent, _ = text.partition("%")
+        return cls(Fraction(number) / (100 if percent else 1), bool(percent))
+
+    def at(self, old: Fraction) -> Fraction:
+        """The change from that value which reaches the bound."""
+        return self.size * abs(old) if self.is_relative else self.size
 
 
 class Limit(NamedTuple):
+    """The range in which a measure's change must lie."""
+
     measure: str
-    size: Fraction
-    is_relative: bool
+    low: Bound | None
+    high: Bound | None
     written: str | float
-    """As a comparison shows it: text with `%`, or else a number."""
+    """As a comparison shows it: a number, or else text with `%` or `..`."""
 
     @classmethod
     def of(cls, check: str) -> "Limit":
-        if (found := LIMIT.fullmatch(check)) is None:
-            raise ValueError("a measure and its limit, such as triangles=10% or local_clustering=0.05")
-        measure, number, percent = found.groups()
-        size = Fraction(number)
-        if percent:
-            return cls(measure, size / 100, True, number + percent)
-        return cls(measure, size, False, int(size) if size.denominator == 1 else float(size))
-
-    def at(self, old: Fraction) -> Fraction:
-        """The largest change that it allows from that value."""
-        return self.size * abs(old) if self.is_relative else self.size
+        if (found := LIMIT.fullmatch(check)) is None or not any(found.groups()[1:]):
+            raise ValueError("a measure and its limit, such as triangles=10%, vertices=50 or edges=1%..4%")
+        measure, size, *ends = found.groups()
+        low, high = (Bound.of(each) if each else None for each in ([f"-{size}", size] if size else ends))
+        if low and high and low.is_relative == high.is_relative and low.size > high.size:
+            raise ValueError("a range that starts with its lower bound, such as edges=-5%..1%")
+        if size and high and not high.is_relative:
+            return cls(measure, low, high, int(high.size) if high.size.denominator == 1 else float(high.size))
+        return cls(measure, low, high, "".join(check.partition("=")[2].split()))
 
 
 def limits(value: Any) -> tuple[str, ...]:
@@ -52,7 +65,10 @@ class CheckOptions(Options):
         (),
         limits,
         "MEASURE=LIMIT",
-        "exit 3 if it surely changed by more, as in triangles=10%; may be repeated",
+        "exit 3 if the change is surely outside it, as in triangles=10% or edges=1%..4%; may be repeated",
+    )
+    compare_to_passed: bool = option(
+        False, switch, "", "a pattern leaves out results whose own checks failed"
     )
 
     @property
@@ -73,7 +89,10 @@ class WatchOptions(CheckOptions):
     """The same checks, at the end of a run."""
 
     compare_to: str | None = option(
-        None, text, "DIR", "an earlier result, or a quoted pattern of which the newest counts"
+        None, text, "DIR", "an earlier result, or a quoted pattern of which the latest counts"
+    )
+    date: str | None = option(
+        None, instant, "DATE", "the date or time that the run is about (default: its start)"
     )
 
     def measures(self) -> list[str]:
@@ -89,5 +108,6 @@ class WatchOptions(CheckOptions):
         return [
             *super().conflicts(),
             *(["`max_change=` needs `compare_to=`."] if lacks_result else []),
+            *self.needs("compare_to_passed", ["compare_to"]),
             *self.unknown_measures(known, "this run"),
         ]

@@ -8,6 +8,7 @@ import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import datetime, timezone
 from typing import Any
 from zoneinfo import available_timezones
 
@@ -49,6 +50,16 @@ def integer(low: int, high: int) -> Parser:
         return int(value)
 
     return parse
+
+
+def instant(value: Any) -> str:
+    """As ISO 8601 in UTC, which is also the zone of a value that names none."""
+    try:
+        given = datetime.fromisoformat(str(value).strip().replace("Z", "+00:00"))
+        utc = given.astimezone(timezone.utc) if given.tzinfo else given
+    except (OverflowError, ValueError):
+        raise ValueError("a date or a time, such as 2024-01-03 or 2024-01-03T02:30+01:00") from None
+    return utc.replace(tzinfo=None).isoformat() + "Z"
 
 
 def power_of_two(value: Any) -> int:

@@ -158,6 +158,7 @@ def _read(
         declared=union_all(declared_ids).distinct() if declared_ids else None,
         attributes=attributes,
         inputs=tuple(names),
+        files=[file for part in parts for file in part.files],
         detected=tuple(map(detected_of, [*parts, *listings])),
         routes=routes,
         has_nanoseconds=has_nanoseconds,

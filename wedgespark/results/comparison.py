@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from wedgespark.results.base import Answer
@@ -41,10 +42,24 @@ class Check:
 
 @dataclass(frozen=True)
 class ComparedRun:
-    """Where a compared result is stored, if anywhere, and when its run started."""
+    """Where a compared result is stored, if anywhere, and some of its `Run`."""
 
     result: str | MaybeNone
     started: str
+    date: str | MaybeNone = None
+    files_read: int | MaybeNone = None
+    bytes_read: int | MaybeNone = None
+    files_reused: int | MaybeNone = None
+    partitions: Mapping[str, tuple[str, ...]] | MaybeNone = None
+
+
+@dataclass(frozen=True)
+class Mover:
+    """A vertex, and its triangles in two results."""
+
+    id: int | str
+    old: int
+    new: int
 
 
 @dataclass(frozen=True)
@@ -62,3 +77,10 @@ class Comparison(Answer):
     checks: tuple[Check, ...]
     changes: tuple[Change, ...]
     warnings: tuple[str, ...]
+    compared: bool = True
+    """False if there was nothing to compare with, so that no check could fail."""
+    movers: tuple[Mover, ...] | MaybeNone = None
+    """If both results have a table `vertices`: the 20 whose triangles changed most."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "compared", self.old is not None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, fields, is_dataclass
 from functools import cache
@@ -68,7 +69,7 @@ def from_document(document: Any, kinds: Mapping[str, type]) -> Any:
             return read(document)
         except BoundsError:
             return read(_migrated(document))
-    except (AttributeError, KeyError, TypeError) as fault:
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as fault:
         cause = f"{fault} is missing or unknown" if isinstance(fault, KeyError) else fault
         raise InputError(
             f"This is not a whole wedgespark result: {cause}. Use a result's JSON, or what `output=` stored."
@@ -132,6 +133,6 @@ def _reader(kind: Any) -> Callable[[Any], Any]:
 
 
 def _checked(value: Any, allowed: tuple[type, ...]) -> Any:
-    if not isinstance(value, allowed):
+    if not isinstance(value, allowed) or (isinstance(value, float) and not math.isfinite(value)):
         raise TypeError(f"{value!r:.40} stands where {allowed[0].__name__} belongs")
     return value

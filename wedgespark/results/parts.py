@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime, timezone
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -302,5 +303,34 @@ class Run:
     routes: tuple[Mapping[str, str], ...] | MaybeNone = None
     """For each input: how its rows reached the tasks, and why."""
     files_read: int | MaybeNone = None
+    bytes_read: int | MaybeNone = None
+    """The files of edges that were read, and their size as they are stored."""
     files_reused: int | MaybeNone = None
-    """Of a sketch: the input's files that were read, and those whose sample came from the base."""
+    """Of a sketch: the further files, whose sample came from the base."""
+    partitions: Mapping[str, tuple[str, ...]] | MaybeNone = None
+    """The lowest and the highest value of each partition key, over all those files."""
+    date: str | MaybeNone = None
+    """What the run is about: `date=`, or else its start."""
+    started_microsecond: int | MaybeNone = None
+    """Within the second that `started` names."""
+
+    def __post_init__(self) -> None:
+        self.in_time()  # A damaged document is refused where it is read.
+
+    def in_time(self) -> tuple[datetime, datetime]:
+        """Gives what results are ordered by.
+
+        Returns:
+            The run's date, and its start.
+
+        Example:
+            >>> import wedgespark
+            >>> wedgespark.estimate([(1, 2)], date="2024-01-03").run.in_time()[0].day
+            3
+        """
+        start = utc_time(self.started).replace(microsecond=self.started_microsecond or 0)
+        return utc_time(self.options["date"]) if self.options.get("date") else start, start
+
+
+def utc_time(text: str) -> datetime:
+    return datetime.fromisoformat(text.replace("Z", "+00:00")).astimezone(timezone.utc)

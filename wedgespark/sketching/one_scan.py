@@ -163,6 +163,7 @@ class OneScan:
             string_ids=bool(self.parts) and not self.ids.are_longs,
             id_types=self.ids.id_types() if self.parts else (),
             inputs=tuple(self._names),
+            files=[file for part in self._opened for file in part.files],
             detected=tuple(map(detected_of, self.parts or self._opened)),
             routes=routes_of(self.parts),
             skipped_rows=sum(part.tally.skipped_rows for part in self.parts),

@@ -10,12 +10,13 @@ is staged, or in place, or both. Step 2 needs no free space, and can be begun ag
 from __future__ import annotations
 
 import json
-from collections.abc import Collection
+import time
+from collections.abc import Callable, Collection
 from dataclasses import asdict, dataclass
 
-from wedgespark.files.claim import is_claim
+from wedgespark.files.claim import BEAT_SECONDS, SILENT_BEATS, is_claim
 from wedgespark.files.locating import Location
-from wedgespark.files.location import FOLDER_MARKER
+from wedgespark.files.location import FOLDER_MARKER, stamps_of
 
 STAGING = "_staging"
 MARKER = "_SUCCESS"
@@ -48,7 +49,7 @@ class ResultFolder:
         self.location = location
         self.staging = location / STAGING
 
-    def whole_result(self) -> dict[str, Location] | None:
+    def whole_result(self, is_needed: Callable[[str], bool] = lambda _: True) -> dict[str, Location] | None:
         """Where each file of the newest whole result is now, by its path in a finished folder."""
         staged = Manifest.read(self.staging / MARKER)
         manifest = staged or Manifest.read(self.location / MARKER)
@@ -57,7 +58,7 @@ class ResultFolder:
         found = _files(self.location, manifest.files)
         if staged:
             found |= _files(self.staging, manifest.files)
-        if missing := set(manifest.files) - set(found):
+        if missing := set(filter(is_needed, manifest.files)) - set(found):
             # Copying tools drop Spark's checksums and markers, which no reader needs.
             lost = sorted(name for name in missing if not name.rpartition("/")[2].startswith((".", "_")))
             if lost:
@@ -67,6 +68,12 @@ class ResultFolder:
     def is_unfinished(self) -> bool:
         """Whether it holds no more than a run leaves that has not come to store its result."""
         return not self.own_files() and not self.foreign()
+
+    def is_busy(self) -> bool:
+        """Whether a run seems to be at work in it. One that lives keeps rewriting its claim."""
+        claims = stamps_of(child for child in self.location.children() if is_claim(child.name))
+        since = (time.time() - BEAT_SECONDS * SILENT_BEATS) * self.location.stamp_ticks
+        return any(stamp is None or stamp[1] > since for stamp in claims.values())
 
     def own_files(self) -> set[str]:
         own: set[str] = set()

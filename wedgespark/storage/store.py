@@ -142,8 +142,8 @@ def load(folder: str | os.PathLike[str], spark: SparkSession | None = None) -> A
 
 
 def read_numbers(location: Location) -> Result:
-    """`load` without the tables, which cost a Spark job each."""
-    return read_result(location)[0]
+    """`load` without the tables, which cost a Spark job each, and may have been pruned."""
+    return read_result(location, DOCUMENT.__eq__)[0]
 
 
 def find(folder: str, spark: SparkSession | None) -> tuple[Location, SparkSession | None]:
@@ -165,10 +165,12 @@ def find(folder: str, spark: SparkSession | None) -> tuple[Location, SparkSessio
         return locate(folder, None), None
 
 
-def read_result(location: Location) -> tuple[AnyResult, dict[str, Location]]:
+def read_result(
+    location: Location, is_needed: Callable[[str], bool] = REPORT.__ne__
+) -> tuple[AnyResult, dict[str, Location]]:
     """With where each of its files is."""
     try:
-        files = _result_files(location)
+        files = _result_files(location, is_needed)
         result = Result.from_dict(json.loads(files[DOCUMENT].read_bytes()))
     except InputError as fault:
         raise InputError(f"Cannot load {visible(location)}. {fault}") from None
@@ -201,10 +203,10 @@ def translate_write_errors(location: Location) -> Iterator[None]:
         ) from None
 
 
-def _result_files(location: Location) -> dict[str, Location]:
+def _result_files(location: Location, is_needed: Callable[[str], bool]) -> dict[str, Location]:
     if not location.exists():
         raise FileNotFoundError(None, "it does not exist")
-    files = ResultFolder(location).whole_result() if location.is_dir() else {DOCUMENT: location}
+    files = ResultFolder(location).whole_result(is_needed) if location.is_dir() else {DOCUMENT: location}
     if files is None or DOCUMENT not in files:
         raise FileNotFoundError(None, "it holds no finished result")
     return files

@@ -9,6 +9,7 @@ from typing import Any
 from pyspark.sql import DataFrame
 
 from wedgespark.reading.delivery.feeds import Feed, rows_of
+from wedgespark.reading.files.listing import File
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,6 @@ class EdgeTable:
     """How many rows there are. It sizes the partitions and changes no result."""
 
     string_ids: bool
-    """Whether `src` and `dst` are strings."""
-
     id_bytes: int = 0
     """About how long a string id is."""
 
@@ -51,6 +50,7 @@ class EdgeTable:
     """The vertex table: `id`, never null and of the edges' type, and `value` (string, long or boolean)."""
 
     inputs: tuple[str, ...] = ()
+    files: Sequence[File] = ()
     detected: tuple[Mapping[str, Any], ...] = ()
     """For each input, its `input` name and what was detected: `format`, `src`, `dst`, `delimiter`, ..."""
 

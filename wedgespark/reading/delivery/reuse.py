@@ -29,6 +29,7 @@ class Sampled(NamedTuple):
 class Reuse:
     earlier: Mapping[str, Sampled]
     reused: dict[str, Sampled] = field(default_factory=dict)
+    reused_files: list[File] = field(default_factory=list)
     _fresh: dict[str, tuple[str, Sequence[int] | None]] = field(default_factory=dict)
 
     def fresh(self, snapshot: InputSnapshot, files: Iterable[File], member: str | None = None) -> list[File]:
@@ -39,6 +40,7 @@ class Reuse:
             earlier = self.earlier.get(name)
             if stamp is not None and earlier is not None and tuple(earlier.stamp or ()) == stamp:
                 self.reused[name] = earlier
+                self.reused_files.append(file)
             else:
                 self._fresh[name] = str(file), stamp
                 found.append(file)

@@ -71,9 +71,8 @@ class Conversion:
     def is_cast(self, part: Part) -> bool:
         """Whether each id is the stored value, or its plain spelling, so that a task can convert it."""
         stored = (part.types[endpoint] for endpoint in ("src", "dst"))
-        return not self._needs_spark and all(
-            isinstance(type, T.IntegralType | T.StringType) for type in stored
-        )
+        are_plain = all(isinstance(type, T.IntegralType | T.StringType) for type in stored)
+        return are_plain and not self._needs_spark
 
     @property
     def kinds(self) -> list[Kind]:

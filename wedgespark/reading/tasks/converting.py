@@ -54,6 +54,4 @@ def _microseconds(column: pa.Array, per_second: int) -> pa.Array:
     counts = column.cast(pa.int64())
     if per_second <= 10**6:
         return pc.multiply_checked(counts, 10**6 // per_second)
-    return pa.array(
-        counts.fill_null(0).to_numpy() // 1000, mask=counts.is_null().to_numpy(zero_copy_only=False)
-    )
+    return pc.if_else(counts.is_valid(), counts.fill_null(0).to_numpy() // 1000, None)
