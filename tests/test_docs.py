@@ -69,7 +69,7 @@ def test_examples_run(page):
     names = {}
     for example in examples(page):
         if isinstance(example, str):
-            exec(example, names)
+            exec(example.replace("/Volumes/main/graphs/data", str(Path.cwd())), names)
         else:
             assert main(example) == 0, example
 

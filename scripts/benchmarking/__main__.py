@@ -12,7 +12,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -50,6 +50,9 @@ class Race:
                     continue
                 if logged:
                     self.steps[name] = read_steps(Path(log))
+                    timing = replace(
+                        timing, shuffled_bytes=sum(step.shuffled_bytes for step in self.steps[name].values())
+                    )
             if timed:
                 self.timings.setdefault(name, []).append(timing)
             print(f"{title}: {name} {timing.seconds:.1f} s", file=sys.stderr)
@@ -106,7 +109,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--data", type=Path, metavar="DIR", help="keep the inputs here for later runs (default: delete them)")
     add(
         "--base",
-        default="4c4a3a6",
+        default="007c3e6",
         metavar="COMMIT",
         help="what the base- contenders run (default: %(default)s)",
     )

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from benchmarking.timing import Timing
+from wedgespark import plan
 
 GIB = 2**30
 
@@ -88,6 +89,18 @@ def sketch(program: str, dataset: str, at_most: float, floor: str = "floor") -> 
     ]
 
 
+def planned(command: str, dataset: str) -> Figure:
+    """It needs `--event-log timed`. With a scratch folder, one machine shuffles what a cluster does."""
+
+    def share(run: Timing) -> float:
+        graph = run.answer["graph"]
+        own = plan(rows=graph["rows_read"], vertices=graph["vertices"]).resources[command]
+        return own.shuffled_bytes / run.shuffled_bytes if run.shuffled_bytes else math.nan
+
+    contender = f"scratch-{command}:{dataset}"
+    return Figure(f"{contender}, bytes planned / shuffled", (contender,), share, 1 / 1.5, 1.5)
+
+
 def growth_above_floor(large: Timing, large_floor: Timing, small: Timing, small_floor: Timing) -> float:
     return (large.seconds - large_floor.seconds) / (small.seconds - small_floor.seconds)
 
@@ -165,7 +178,23 @@ CASES: dict[str, list[Figure]] = {
         over_base("per-vertex:rmat22", 1),
     ],
     "igraph": [ratio("igraph:weighted20", "weighted:weighted20", at_least=1)],
-    "graphblas": [ratio("graphblas:rmat22", "exact:rmat22")],
+    "graphblas": [ratio("exact:rmat22", "graphblas:rmat22", at_most=0.4)],
+    "shuffle": [
+        planned(command, dataset)
+        for dataset in ("rmat22", "kronecker250")
+        for command in ("estimate", "exact")
+    ],
+    "repeats": [worker_memory(f"{program}:repeats") for program in ("weight", "estimate")],
+    "simulation": [
+        in_one_session(
+            f"a row's cost at 1e11 / at 1e9, {kind}",
+            "simulation:rmat17",
+            f"{kind} 1e11",
+            f"{kind} 1e9",
+            at_most=1.5,
+        )
+        for kind in ("shuffled", "simple")
+    ],
     "kernel": [ratio("exact-numpy:rmat20", "exact:rmat20")],
     "list": [worker_memory("list:clique")],
     "wide-ids": [ratio("estimate:wide22", "floor:rmat22", at_most=5), over_floor("wide22")],

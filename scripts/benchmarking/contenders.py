@@ -149,6 +149,10 @@ PROGRAMS: dict[str, Program] = {
     "sql": wedgespark("estimate", "--engine", "sql"),
     "assume-simple": wedgespark("estimate", "--assume-simple"),
     "exact": wedgespark("exact"),
+    **{
+        f"scratch-{command}": wedgespark(command, "--scratch", "scratch") for command in ("estimate", "exact")
+    },
+    "simulation": peer("simulation.py"),
     "exact-numpy": without_numba(wedgespark("exact")),
     "per-vertex": wedgespark("exact", "--per-vertex", "--output", "result"),
     "weighted": wedgespark("exact", "--per-vertex", "--weight", "amount", "--output", "result"),

@@ -151,6 +151,12 @@ def small_graphs(build: Build) -> None:
     )
 
 
+def repeats(build: Build) -> None:
+    """One weighted pair, 20 million times."""
+    rows = build.spark.range(0, build.rows(22) * 3 // 10, 1, build.files(22))
+    build.write(rows.selectExpr("1L AS src", "2L AS dst", "(id % 7 - 2) / 10 AS amount"))
+
+
 def with_keys(build: Build) -> None:
     """A year of days, 100,000 communities, and 1,000 vertices to watch."""
     seconds = 2_800 * WEEK + F.pmod(F.xxhash64("src", "dst"), F.lit(365 * 86_400))
@@ -254,6 +260,7 @@ DATASETS = {
     **{f"weighted{scale}": weighted(scale) for scale in (20, 22)},
     **{f"pairs{scale}": with_candidates(scale) for scale in (17, 20)},
     "small-graphs": Dataset("small-graphs", small_graphs),
+    "repeats": Dataset("repeats", repeats),
     "keys22": Dataset("rmat22", with_keys),
     "wide22": Dataset("rmat22", wide_ids),
     "strings22": Dataset("rmat22", string_ids),

@@ -38,6 +38,7 @@ def summarize_contender(runs: Sequence[Timing], steps: Mapping[str, Step]) -> di
         "seconds": [run.seconds for run in runs],
         "peak_bytes": max(run.peak_bytes for run in runs),
         "driver_bytes": max(run.driver_bytes for run in runs),
+        "worker_bytes": max(run.worker_bytes for run in runs),
         "shuffled_bytes": sum(step.shuffled_bytes for step in steps.values()) if steps else None,
         "steps": {name: asdict(step) for name, step in steps.items()},
         "answer": runs[-1].answer,
@@ -83,7 +84,16 @@ def _spread(values: Sequence[float], digits: int) -> str:
 
 
 def _contender_table(contenders: Mapping[str, Any]) -> Table:
-    table = _table("contender", "runs", "median s", "range", "peak GiB", "Python driver MiB", "shuffled MB")
+    table = _table(
+        "contender",
+        "runs",
+        "median s",
+        "range",
+        "peak GiB",
+        "Python driver MiB",
+        "largest worker GiB",
+        "shuffled MB",
+    )
     for name, each in contenders.items():
         table.add_row(
             name,
@@ -92,6 +102,7 @@ def _contender_table(contenders: Mapping[str, Any]) -> Table:
             _spread(each["seconds"], 1),
             f"{each['peak_bytes'] / GIB:.2f}",
             "" if program_of(name) == "graphx" else f"{each['driver_bytes'] >> 20:,}",
+            f"{each['worker_bytes'] / GIB:.2f}",
             "" if each["shuffled_bytes"] is None else f"{each['shuffled_bytes'] / 1e6:,.1f}",
         )
     return table

@@ -38,6 +38,8 @@ class Timing:
     worker_bytes: int = 0
     """The peak of the largest of Spark's Python workers."""
 
+    shuffled_bytes: int = 0
+
 
 class MemoryWatch:
     def __init__(self, pid: int) -> None:

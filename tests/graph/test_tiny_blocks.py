@@ -3,6 +3,7 @@
 from collections import Counter
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import cache, partial
 from itertools import combinations
 from types import SimpleNamespace
 from unittest.mock import Mock
@@ -17,6 +18,7 @@ from hypothesis import strategies as st
 from tests import truth
 from tests.plain_graph import PlainGraph
 from tests.weighted_truth import WEIGHTS, random_rows, summed
+from wedgespark.arrays.compiling import compiled
 from wedgespark.arrays.hashing import xxhash64, xxhash64_of_strings
 from wedgespark.arrays.sorting import slices
 from wedgespark.enumeration.corners import add_up
@@ -35,10 +37,11 @@ from wedgespark.graph.interface import (
 )
 from wedgespark.graph.packed.engine import PackedGraph
 from wedgespark.graph.packed.loading import count_by_time
-from wedgespark.graph.packed.messages import binary_column, decode, encode
+from wedgespark.graph.packed.messages import binary_column, decode, encode, joined
 from wedgespark.graph.packed.on_driver import DriverMessages, DriverTransport
 from wedgespark.graph.packed.stored import Stored
-from wedgespark.graph.packed.strings import KeyCollisionError
+from wedgespark.graph.packed.triples.schedule import Schedule
+from wedgespark.graph.packed.triples.vertex_kernel import add_corners
 from wedgespark.reading import EdgeTable, Feed
 from wedgespark.reading.delivery.feeds import Source
 from wedgespark.reading.tasks.converting import convert
@@ -62,6 +65,8 @@ sizes = st.fixed_dictionaries(
         "packed.grid.BLOCK_ROWS": st.sampled_from([9, 30, 1000]),
         "packed.on_driver.SMALLEST_BLOCK_ROWS": st.sampled_from([25, 1000]),
         "packed.grid.SHARD_ROWS": st.sampled_from([70, 1000]),
+        "packed.grid.MOST_TARGETS": st.sampled_from([3, 4096]),
+        "packed.relay.BLOCK_ROWS": st.sampled_from([20, 1000]),
         "packed.stored.HISTOGRAMS_PER_TASK": st.sampled_from([2, 64]),
         "packed.asking.CANDIDATES_PER_TASK": st.sampled_from([150, 10**6]),
         "packed.triples.schedule.FEWEST_WEDGES": st.sampled_from([1, 10**6]),
@@ -252,12 +257,89 @@ def test_vertices_keep_their_labels_and_their_names(edges, sizes, name, directed
     assert graph.histogram.vertices.tolist() == plain.histogram.vertices.tolist()
 
 
-def test_two_ids_with_one_key_stop_the_build():
-    by_length = {"packed.strings.xxhash64_of_strings": lambda names: np.array([*map(len, names.to_pylist())])}
-    with built([("a", "bb"), ("bb", "ccc"), ("a", "ccc")], by_length) as (graph, _):
-        assert graph.histogram.vertex_count() == 3
-    with pytest.raises(KeyCollisionError), built([("a", "bb"), ("bb", "c")], by_length):
-        pass
+BY_LENGTH = {
+    "packed.strings.xxhash64_of_strings": lambda names: np.array([*map(len, names.to_pylist())], int)
+}
+
+
+@settings(max_examples=10)
+@given(edge_lists(), sizes)
+def test_ids_that_share_a_key_stay_apart(edges, sizes):
+    edges = [tuple(map(str, edge)) for edge in edges]
+    expected = truth.simple(edges)
+    with built(edges, sizes | BY_LENGTH) as (graph, workspace):
+        found = graph.enumerate(workspace, Wanted([EVERY_EDGE], np.array([2]), True)).vertices()
+    assert sorted(found) == sorted(
+        (v, expected.degree[v], count) for v, count in nx.triangles(expected).items()
+    )
+
+
+@settings(max_examples=25)
+@given(edge_lists(), sizes, st.booleans())
+def test_a_simple_input_sends_its_degrees_in_one_step_or_two(edges, sizes, directed):
+    edges = [(f"é{u}", f"é{v}") for u, v in truth.simple(edges).edges] + [("a", "b")]
+    with built(edges, sizes | {"packed.grid.SHARD_ROWS": 9}, simple=True, directed=directed) as (graph, _):
+        degrees = np.repeat(graph.histogram.degree, graph.histogram.vertices).tolist()
+    assert sorted(degrees) == sorted(degree for _, degree in truth.simple(edges).degree)
+
+
+@settings(max_examples=15)
+@given(edge_lists(), st.sampled_from([9, 30, 1000]), st.integers(1, 3), st.integers(1, 2))
+def test_the_bit_matrix_and_groups_of_stripes_count_as_networkx_does(edges, block_rows, group, bin):
+    """Its matrix has room for fewer hubs than the larger graph has, so both halves of the kernel run."""
+    pytest.importorskip("numba")
+    edges = [*edges, *(nx.gnp_random_graph(150, 0.2, len(edges)).edges if block_rows > 30 else ())]
+    expected, bins = truth.simple(edges), np.array([2, 4, 28 + bin])
+    plan = partial(Schedule.plan, may_group=True)
+    sizes = {
+        "packed.grid.BLOCK_ROWS": block_rows,
+        "packed.messages.SMALLEST_FILE_BYTES": 0,
+        "packed.triples.vertex_kernel.WORDS": 1,
+        "packed.triples.passes.compiled": lambda _: narrow_kernel(),
+        "packed.triples.schedule.COMPILED_WEDGES": 0,
+        "packed.triples.schedule.group_for": lambda _: group,
+        "packed.engine.Schedule": SimpleNamespace(plan=lambda *given, **_: plan(*given)),
+    }
+    with built(edges, sizes) as (graph, workspace):
+        found = graph.enumerate(workspace, Wanted([EVERY_EDGE], bins, True))
+        assert {id: count for id, _, count in found.vertices()} == nx.triangles(expected)
+    assert found.kernels == ("numba",)
+    assert found.corners[:, 3].sum() == sum(
+        len({np.digitize(expected.degree[v], bins) for v in own}) for own in truth.triangles_of(expected)
+    )
+
+
+@cache
+def narrow_kernel():
+    import numba
+
+    compiled(add_corners)  # This makes known what it calls.
+    return numba.njit(add_corners)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [EdgeValues(), EdgeValues(weighted=True), EdgeValues(True, True), EdgeValues(timed=True)],
+    ids=str,
+)
+def test_many_repeats_are_combined_before_the_shuffle(values, monkeypatch):
+    """Tenths cancel to 0, and integers of any size leave their 1."""
+    rows = [(1, 2, 0.1), (2, 1, 0.1), (4, 4, 0.5)] * 600 + [(1, 2, -60.0), (2, 1, -60.0), (2, 3, 2.0**52)]
+    rows += [(2, 3, 1.0)] * 2_000 + [(2, 3, -(2.0**52) - 1_999), (3, 1, 7.0), (None, 1, 1.0)]
+    rows = [(u, v, 9_000 - at) for at, (u, v, _) in enumerate(rows)] if values.timed else rows
+    sizes, sent = {"packed.grid.BLOCK_ROWS": 100, "packed.repeats.SAMPLE": 50}, []
+    monkeypatch.setattr(
+        "wedgespark.graph.packed.blocks.joined",
+        lambda parts, name: sent.append(len(found := joined(parts, name))) or found,
+    )
+    with built(rows, sizes, "time" if values.timed else "weight", values=values) as (graph, _):
+        blocks = [each for each in graph._stored.blocks.collect() if len(each["left"])]
+    assert (graph.rows, max(sent) < 10) == (RowCounts(len(rows), 600, 1), True)
+    if values.timed:
+        firsts = {frozenset(row[:2]): row[2] * 10**6 for row in rows if row[0] and row[0] != row[1]}
+        assert sorted(joined(blocks, "time")) == sorted(firsts.values())
+    elif values.weighted:
+        assert sorted(joined(blocks, "weight")) == [0, 1, 7]
 
 
 def test_rows_are_counted_by_their_time():

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, NoReturn
 from wedgespark.cli.flags import flag
 from wedgespark.errors import InputError
 from wedgespark.options import commands as declared
-from wedgespark.options.accuracy import PlanOptions
+from wedgespark.options.accuracy import SizingOptions
 from wedgespark.options.checks import CheckOptions, limits
 from wedgespark.options.declaring import Options
 from wedgespark.options.generators import KroneckerOptions, RmatOptions
@@ -36,7 +36,7 @@ READERS = [
     Command("motifs", declared.MotifsOptions, "estimate 4-cycles, butterflies and cliques"),
     Command("doulion", declared.DoulionOptions, "estimate by thinning the edges, as a baseline"),
 ]
-PLAN = Command("plan", PlanOptions, "the samples for an accuracy, or the reverse")
+PLAN = Command("plan", SizingOptions, "the samples for an accuracy, and the resources for a graph")
 REPORT = Command("report", Options, "draw stored results on one page")
 COMPARE = Command("compare", CheckOptions, "say what changed between two stored results, and check limits")
 HISTORY = Command("history", Options, "list the measures of many stored results")

@@ -16,12 +16,10 @@ from wedgespark import limits
 from wedgespark.commands.callers_rows import Rows, read_rows
 from wedgespark.commands.query import Query
 from wedgespark.commands.row_ids import with_ids
-from wedgespark.errors import InputError, Tip
+from wedgespark.errors import InputError
 from wedgespark.files.locating import locate
-from wedgespark.graph.build import COLLISION
 from wedgespark.graph.interface import DRIVER, MOST_DRIVER_WEDGES, PAIR_SUMS, PairCounts
-from wedgespark.graph.keys import key
-from wedgespark.graph.packed.strings import KeyCollisionError
+from wedgespark.graph.keys import rehashed_key
 from wedgespark.options.commands import PairsOptions
 from wedgespark.options.inputs import FineInputOptions
 from wedgespark.options.parsers import InMemory
@@ -63,7 +61,10 @@ def run_pairs(query: Query, chosen: PairsOptions) -> PairsResult:
     found = _count(query, replace(table, feeds=[asked], size=size), timed)
 
     keyed = rows.withColumns({"first": ends[0], "second": ends[1]})
-    first, second = (key(name, table.string_ids and found.has_keys) for name in ("first", "second"))
+    first, second = (
+        rehashed_key(name, found.rehashed) if table.string_ids and found.has_keys else F.col(name)
+        for name in ("first", "second")
+    )
     matches = [F.least(first, second) == F.col("u"), F.greatest(first, second) == F.col("v")]
     counts = found.table.withColumnRenamed("time", "as_of")
     counts = counts if query.graph.transport == DRIVER else counts.hint("shuffle_hash")
@@ -118,9 +119,6 @@ def _count(query: Query, asked: EdgeTable, timed: bool) -> PairCounts:
                 return graph.count_pairs(query.workspace, asked, timed, steps)
         except TooLargeError:
             engine = "packed"
-        except KeyCollisionError:
-            query.workspace.warn(Tip(COLLISION))
-            engine = "sql"
 
 
 def _own_rows(query: Query, chosen: PairsOptions) -> list[Rows]:

@@ -1,10 +1,12 @@
-"""`plan`: the samples that an accuracy takes, or the reverse."""
+"""`plan`: the samples that an accuracy takes, and the resources that a graph does."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from wedgespark.errors import InputError
 from wedgespark.limits import MAX_SAMPLES
-from wedgespark.options.accuracy import MOTIF_RELATIVE_ERROR, PlanOptions
+from wedgespark.options.accuracy import MOTIF_RELATIVE_ERROR, SizingOptions
 from wedgespark.options.declaring import refuses_unknown_keywords
 from wedgespark.results import Plan
 from wedgespark.statistics.sizes import EARLY_SHARE, hits_for
@@ -17,6 +19,9 @@ def plan(
     samples: int | None = None,
     relative_error: float | None = None,
     delta: float | None = 0.001,
+    rows: int | None = None,
+    vertices: int | None = None,
+    id_bytes: int | None = None,
 ) -> Plan:
     """Gives Hoeffding's sample size k = ⌈ln(2/δ) / 2ε²⌉, or the ε that a sample size gives. Needs no Spark.
 
@@ -26,6 +31,9 @@ def plan(
         relative_error: The goal for a count, as a share of its value. By default it is that of `estimate` or
             `motifs`.
         delta: The probability that one confidence interval misses the true value.
+        rows, vertices: The size of a graph, for which to estimate each command's `resources` on a cluster.
+        id_bytes: 4 for integer ids below 2³², 8 for other integers, or the length of a longer string. By
+            default it is the least that holds so many vertices.
 
     Returns:
         The sample size and its accuracy. Unless `samples` stands alone, also the hits that `estimate` and
@@ -39,7 +47,18 @@ def plan(
         >>> wedgespark.plan(epsilon=0.01, delta=0.001).samples
         38005
     """
-    chosen = PlanOptions.of(locals())
+    chosen = SizingOptions.of(locals())
+    found = _accuracy(chosen)
+    if chosen.rows is None or chosen.vertices is None:
+        return found
+    from wedgespark.graph.costs import resources
+    from wedgespark.sketching.coloring import colors_for
+
+    width = chosen.id_bytes or (4 if chosen.vertices < 2**32 else 8)
+    return replace(found, resources=resources(chosen.rows, chosen.vertices, width, colors_for(chosen.rows)))
+
+
+def _accuracy(chosen: SizingOptions) -> Plan:
     if (goal := chosen.relative_goal()) is None:
         return Plan(*chosen.accuracy(), chosen.delta)
     final = chosen.delta * (1 if chosen.relative_error else 1 - EARLY_SHARE)

@@ -62,6 +62,15 @@ def plan_facts(plan: Plan) -> list[tuple[str, str]]:
         ("Epsilon", f"{plan.epsilon:.6g}, the largest error of a coefficient"),
         ("Delta", f"{plan.delta:g}, the probability of a larger error ({confidence(plan.delta)} confidence)"),
         *([("Hits", hits), ("Motifs", motifs)] if plan.closed_wedges else []),
+        *(
+            (
+                command,
+                f"shuffles {own.shuffled_bytes / 1e9:,.1f} GB, with {own.disk_bytes / 1e9:,.1f} GB of disk, "
+                f"{own.worker_bytes / 2**30:.1f} GiB a worker and "
+                f"{own.driver_bytes / 2**30:g} GiB on the driver",
+            )
+            for command, own in (plan.resources or {}).items()
+        ),
     ]
 
 

@@ -7,13 +7,11 @@ from contextlib import suppress
 from typing import TypeVar
 
 from wedgespark import limits
-from wedgespark.errors import WedgesparkWarning
 from wedgespark.graph.interface import Graph, GraphSpec
 from wedgespark.graph.packed.engine import PackedGraph
 from wedgespark.graph.packed.on_driver import DriverTransport
 from wedgespark.graph.packed.on_spark import SparkTransport
 from wedgespark.graph.packed.stored import Stored
-from wedgespark.graph.packed.strings import KeyCollisionError
 from wedgespark.graph.packed.transport import Transport
 from wedgespark.graph.sql.engine import SqlGraph
 from wedgespark.reading.delivery.allowance import TooLargeError
@@ -22,25 +20,17 @@ from wedgespark.spark.workspace import Workspace
 
 Outcome = TypeVar("Outcome")
 
-COLLISION = "Two string ids share a 64-bit key, so the sql engine ran, which keeps them apart."
-
 
 def build_graph(workspace: Workspace, table: EdgeTable, spec: GraphSpec, engine: str) -> Graph:
     # Cumulative windows hold a row many times.
     if engine == "auto" and sum(window.rows_read for window in spec.windows.rows) > limits.MAX_DRIVER_ROWS:
         engine = "packed"
     with workspace.step("Building the simple graph and counting degrees"):
-        if engine != "sql":
-            try:
-                return with_transport(
-                    workspace,
-                    table,
-                    engine,
-                    lambda transport: PackedGraph(Stored(workspace, transport, table, spec)),
-                )
-            except KeyCollisionError:
-                workspace.warn(COLLISION, WedgesparkWarning)
-        return SqlGraph.build(workspace, table, spec)
+        if engine == "sql":
+            return SqlGraph.build(workspace, table, spec)
+        return with_transport(
+            workspace, table, engine, lambda transport: PackedGraph(Stored(workspace, transport, table, spec))
+        )
 
 
 def with_transport(

@@ -50,6 +50,10 @@ _CLASS_SALTS = {View.PATHS: (1 << 19) + 1, View.CENTERED_PATHS: (1 << 19) + 2}
 _LEVEL_SALT = (1 << 19) + 64
 """They lie above every window's number. Changing them would change what a seed gives."""
 
+Rehashed = tuple[tuple[int, ...], ...]
+"""Keys that several strings shared, in rounds. In round i, a string with one of them gets another key: the
+first 60 bits of the SHA-256 of `i:` and the string."""
+
 BROKEN_PROMISE = "`assume_simple=True` was given, but the input repeats an edge. Run without it."
 
 
@@ -245,6 +249,7 @@ class PairCounts(NamedTuple):
     """Whether `u` and `v` are the keys of the ids."""
 
     kernels: tuple[str, ...]
+    rehashed: Rehashed = ()
 
 
 class Graph(Protocol):

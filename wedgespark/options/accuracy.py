@@ -63,6 +63,28 @@ class PlanOptions(SizeOptions):
 
 
 @dataclass(frozen=True)
+class SizingOptions(PlanOptions):
+    rows: int | None = option(
+        None, integer(1, 10**15), "N", "the input's rows, to estimate each command's resources"
+    )
+    vertices: int | None = option(None, integer(1, 10**15), "N", "its vertices")
+    id_bytes: int | None = option(
+        None,
+        integer(4, 1 << 20),
+        "N",
+        "4 for integers below 2^32, 8 for others, or the length of a longer string",
+    )
+
+    def conflicts(self) -> list[str]:
+        needs = (
+            self.needs("rows", ["vertices"])
+            + self.needs("vertices", ["rows"])
+            + self.needs("id_bytes", ["rows"])
+        )
+        return super().conflicts() + needs
+
+
+@dataclass(frozen=True)
 class BudgetOptions(Options):
     budget: int = option(
         10_000_000,

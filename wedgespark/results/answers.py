@@ -22,6 +22,7 @@ from wedgespark.results.parts import (
     Group,
     MaybeNone,
     Measure,
+    Resources,
     Run,
     TopEdge,
     TopVertex,
@@ -286,6 +287,8 @@ class Plan(Answer):
     closed_wedges: int | MaybeNone = None
     motif_relative_error: float | MaybeNone = None
     motif_hits: int | MaybeNone = None
+    resources: Mapping[str, Resources] | MaybeNone = None
+    """By command."""
 
 
 RESULT_OF: dict[str, type] = {

@@ -269,6 +269,16 @@ class DirectedWedges:
 
 
 @dataclass(frozen=True)
+class Resources:
+    """About what a command takes on a cluster. The memory is that of one Python process."""
+
+    shuffled_bytes: int
+    disk_bytes: int
+    worker_bytes: int
+    driver_bytes: int
+
+
+@dataclass(frozen=True)
 class Run:
     """Everything about the run and not the graph; enough to repeat it."""
 

@@ -60,6 +60,10 @@ REMEDIES = {
         "The rows of one Arrow batch passed 2 GB. Lower spark.sql.execution.arrow.maxRecordsPerBatch."
     ),
     r"No space left on device": "A disk is full. Free some space, or set spark.local.dir to another.",
+    r"MEMORY_LIMIT_SERVERLESS|UDF_PYSPARK\w*\.(?:OOM|MEMORY_LIMIT)|Function exceeded the limit of": (
+        "The platform killed a Python worker for passing its fixed memory limit.\n"
+        "Use `engine='sql'`, which needs no Python workers, or a cluster that allows them more."
+    ),
     r"Container killed (?:by YARN|on request)|OOMKilled|exit code 137": (
         "The cluster killed an executor, most likely for passing its memory limit.\n"
         "Raise spark.executor.memoryOverhead to over 1 GiB for each core, or lower spark.executor.cores."

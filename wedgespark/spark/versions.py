@@ -23,7 +23,8 @@ def limits_batch_bytes(spark: SparkSession) -> bool:
 
 
 def is_connect(spark: SparkSession) -> bool:
-    return type(spark).__module__.startswith("pyspark.sql.connect")
+    """Platforms such as Dataproc give a subclass."""
+    return any(kind.__module__.startswith("pyspark.sql.connect") for kind in type(spark).__mro__)
 
 
 def runs_here(spark: SparkSession) -> bool:

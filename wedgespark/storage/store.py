@@ -48,7 +48,24 @@ def reserved(folder: str | os.PathLike[str], spark: SparkSession | None) -> Iter
                 raise InputError(f"{visible(location)} is a file. Give `output=` a folder.")
             claim = stack.enter_context(Claim(location).held())
         prepare(folder, spark)
+        _try_a_move(ResultFolder(location))
         yield claim
+
+
+def _try_a_move(target: ResultFolder) -> None:
+    """The commit moves files, which some stores cannot."""
+    with translate_write_errors(target.location):
+        (target.staging / "_trial").write_bytes(b"")
+        try:
+            (target.staging / "_trial").rename(target.staging / "_moved")
+        except NotImplementedError:
+            raise InputError(
+                f"Files cannot be moved in {visible(target.location)}, so no result can be committed there.\n"
+                "Give `output=` another place. On Azure, that is an account with a hierarchical namespace."
+            ) from None
+        finally:
+            with suppress(OSError):
+                target.staging.delete()
 
 
 def prepare(folder: str | os.PathLike[str], spark: SparkSession | None) -> None:

@@ -118,6 +118,7 @@ def build_block(pieces: Sequence[Arrays]) -> Block:
         "self_loop_vertices": narrowed(np.unique(loops)),
         "row_counts": np.array([rows, len(loops), joined(pieces, "null_rows").sum()]),
     }
+    block["row_counts"][:2] += joined(pieces, "combined").reshape(-1, 2).sum(axis=0)
     if directed:
         block["link"] = narrowed(column_indices & 3)
     return block

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -12,11 +13,13 @@ import pyarrow.compute as pc
 from wedgespark.arrays import Array
 from wedgespark.arrays.sorting import scatter, slices, stable_order
 from wedgespark.graph.histogram import IN, OUT
-from wedgespark.graph.packed.grid import BLOCK_ROWS, Grid, address, bucket, mix
+from wedgespark.graph.interface import Rehashed
+from wedgespark.graph.packed import relay
+from wedgespark.graph.packed.grid import BLOCK_ROWS, Grid, Relay, address, bucket, mix
 from wedgespark.graph.packed.messages import Message, narrowed, split
 from wedgespark.graph.packed.strings import Names, to_keys
 
-TEXT_BYTES = 128 << 20
+TEXT_BYTES = 64 << 20
 """The most bytes of strings in one chunk."""
 
 
@@ -28,7 +31,7 @@ class Chunk(NamedTuple):
     """The strings whose keys stand in the columns."""
 
 
-def chunks(batches: Iterable[pa.RecordBatch]) -> Iterator[Chunk]:
+def chunks(batches: Iterable[pa.RecordBatch], rehashed: Rehashed = ()) -> Iterator[Chunk]:
     """The batches' first columns hold ids, which are integers or strings."""
     waiting: list[list[Any]] = []
     rows = text_bytes = 0
@@ -39,10 +42,10 @@ def chunks(batches: Iterable[pa.RecordBatch]) -> Iterator[Chunk]:
         rows += len(batch)
         text_bytes += sum(each.nbytes for each in columns if isinstance(each, pa.Array))
         if rows >= BLOCK_ROWS or text_bytes >= TEXT_BYTES:
-            yield _chunk(waiting, rows)
+            yield _chunk(waiting, rows, rehashed)
             rows = text_bytes = 0
     if rows:
-        yield _chunk(waiting, rows)
+        yield _chunk(waiting, rows, rehashed)
 
 
 def _in_memory(column: pa.Array) -> Any:
@@ -52,12 +55,12 @@ def _in_memory(column: pa.Array) -> Any:
     return narrowed(column.to_numpy()) if pa.types.is_integer(column.type) else column.cast(pa.binary())
 
 
-def _chunk(batches: list[list[Any]], rows: int) -> Chunk:
+def _chunk(batches: list[list[Any]], rows: int, rehashed: Rehashed) -> Chunk:
     """Empties `batches`, which frees their strings."""
     columns = list(zip(*batches, strict=True))
     batches.clear()
     strings = [column for column in columns if isinstance(column[0], pa.Array)]
-    keys, names = to_keys(strings) if strings else ([], None)
+    keys, names = to_keys(strings, rehashed) if strings else ([], None)
     numbers = [*keys, *map(np.concatenate, columns[len(strings) :])]
     return Chunk(numbers, rows - len(numbers[0]), names)
 
@@ -78,6 +81,22 @@ def send_names(names: Names | None, grid: Grid) -> Iterator[Message]:
     if names is not None:
         for part, arrays in split(bucket(mix(names["key"]), grid.name_parts), names):
             yield Message(int(grid.block_routes[part % len(grid.block_routes)]), -1 - part, arrays)
+
+
+def to_groups(chunk: Chunk, grid: Grid, first: Relay) -> Iterator[Message]:
+    """The first of two steps. `from_group` gives chunks whose rows belong to few blocks."""
+    coarse = grid._replace(stripes=np.array([math.isqrt(2 * first.groups)]))
+    groups = np.empty(len(chunk.columns[0]), np.uint16)
+    for part in slices(len(groups)):
+        _, row, column = coarse.place(0, *(each[part] for each in chunk.columns[:2]))
+        groups[part] = column * (column + 1) // 2 + row
+    yield from relay.send(first, 0, groups, {str(at): each for at, each in enumerate(chunk.columns)})
+    if chunk.names is not None:
+        yield from relay.send(first, 0, bucket(mix(chunk.names["key"]), first.groups), chunk.names)
+
+
+def from_group(arrays: Any) -> Chunk:
+    return Chunk([], 0, arrays) if "name" in arrays else Chunk([*arrays.values()], 0, None)
 
 
 def cut(

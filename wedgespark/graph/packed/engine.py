@@ -14,6 +14,7 @@ from wedgespark.arrays.hashing import LARGEST_HASH, xxhash64
 from wedgespark.arrays.sorting import groups
 from wedgespark.graph.histogram import DegreeHistogram, View
 from wedgespark.graph.interface import (
+    SPARK,
     Neighborhoods,
     PairCounts,
     Picks,
@@ -40,6 +41,7 @@ from wedgespark.graph.packed.triples.passes import PackedEnumeration
 from wedgespark.graph.packed.triples.schedule import USEFUL_WEDGES, Schedule, likely_wedges
 from wedgespark.graph.packed.views import Classes, file_hubs, hinges, paths
 from wedgespark.reading import EdgeTable
+from wedgespark.spark.versions import limits_batch_bytes
 from wedgespark.spark.workspace import Workspace
 
 
@@ -47,10 +49,12 @@ class PackedGraph:
     engine = "packed"
 
     def __init__(self, stored: Stored) -> None:
+        while True:
+            traits, vertices, (whole_rows, loops, nulls, collisions) = stored.count_vertices(stored.shards)
+            if not collisions:
+                break
+            stored = stored.rehashing(stored.workspace, stored.shared_keys())
         self._stored, self._grid, self.transport = stored, stored.grid, stored.transport.name
-        traits, vertices, (whole_rows, loops, nulls, collisions) = stored.count_vertices(stored.shards)
-        if collisions:
-            raise KeyCollisionError
         self.histogram = DegreeHistogram.of(stored.kinds, traits, vertices)
         self.rows = RowCounts(whole_rows + nulls, loops, nulls)
         self.kernels: set[str] = set()
@@ -156,9 +160,16 @@ class PackedGraph:
         classes = self.histogram.layer()
         wedges = likely_wedges(classes)
         cores = self._stored.transport.cores(wedges / USEFUL_WEDGES)
-        return PackedEnumeration(
-            workspace, self._stored, classes, wanted, Schedule.plan(int(self._grid.stripes[0]), wedges, cores)
+        # Where tasks share their files, no block is copied anyway.
+        may_group = (
+            self.transport == SPARK and limits_batch_bytes(workspace.spark) and not self._stored.folder
         )
+        schedule = Schedule.plan(int(self._grid.stripes[0]), wedges, cores, may_group=may_group)
+        return PackedEnumeration(workspace, self._stored, classes, wanted, schedule)
 
     def count_pairs(self, workspace: Workspace, asked: EdgeTable, timed: bool, steps: float) -> PairCounts:
-        return count_pairs(workspace, self._stored, asked, timed, steps)
+        try:
+            return count_pairs(workspace, self._stored, asked, timed, steps)
+        except KeyCollisionError as shared:
+            graph = PackedGraph(self._stored.rehashing(workspace, shared.args))
+        return graph.count_pairs(workspace, asked, timed, steps)

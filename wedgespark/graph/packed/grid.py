@@ -15,6 +15,7 @@ import numpy as np
 
 from wedgespark.arrays import Array
 from wedgespark.arrays.hashing import P1, P2, murmur3
+from wedgespark.graph.interface import Rehashed
 
 BLOCK_ROWS = 1 << 22
 """Rows in a full block: enough to hide a task's fixed cost, with working arrays of a few hundred MiB."""
@@ -35,6 +36,9 @@ NAME_BYTES_PER_TASK = 160 << 20
 
 COMPILED_ROWS = 1 << 26
 """For each core. On fewer, a worker takes longer to load Numba and to compile than the kernel saves."""
+
+MOST_TARGETS = 4096
+"""Of one task's messages. Each costs 50 µs and a shuffle block, so with more, a second shuffle costs less."""
 
 FIELD_BITS = 20
 FIELD = (1 << FIELD_BITS) - 1
@@ -71,6 +75,17 @@ def routes(partitions: int) -> Array:
     return np.unique(partition_of, return_index=True)[1]
 
 
+class Relay(NamedTuple):
+    """The first of two shuffles. Each of its groups has equally many routes."""
+
+    groups: int
+    routes: Array
+
+    @classmethod
+    def plan(cls, groups: int, rows: int) -> Relay:
+        return cls(groups, routes(groups * -(-rows // (2 * BLOCK_ROWS * groups))))
+
+
 class Grid(NamedTuple):
     stripes: Array
     """How many stripes each window has."""
@@ -82,6 +97,11 @@ class Grid(NamedTuple):
     """How many groups the names of string ids are sent in."""
     compiles: bool = False
     """Whether a core has enough rows for Numba to pay."""
+    to_blocks: Relay | None = None
+    """Its groups are the blocks of a grid with fewer stripes."""
+    to_shards: Relay | None = None
+    """For a simple input, whose blocks have vertices of every shard."""
+    rehashed: Rehashed = ()
 
     @classmethod
     def plan(
@@ -93,14 +113,16 @@ class Grid(NamedTuple):
         listed: int = 0,
         id_bytes: int = 0,
         on_driver: bool = False,
+        least_cores: int | None = None,
     ) -> Grid:
         """A simple input is not shuffled. It has one stripe, and each chunk of it is a block.
 
         `listed` vertices come apart from the edges, and a string id has about `id_bytes`. Tasks are sized
-        for the worst case, in which no two rows share a vertex. Small pieces save the driver memory.
+        for the worst case, in which no two rows share a vertex. Small pieces save the driver memory. Spark
+        Connect does not tell its `cores`, so those are a guess, and `least_cores` decides whether to compile.
         """
-        stripes = np.array([_stripes_for(rows, BLOCK_ROWS) for rows in window_rows])
-        finest = _stripes_for(window_rows[0], SMALLEST_BLOCK_ROWS)
+        stripes = np.array([stripes_for(rows, BLOCK_ROWS) for rows in window_rows])
+        finest = stripes_for(window_rows[0], SMALLEST_BLOCK_ROWS)
         busy = finest if on_driver else min(math.ceil(2 * math.sqrt(cores)), finest)
         stripes[0] = max(stripes[0], busy)
         blocks = max(stripes[0] * (stripes[0] + 1) // 2, 3 * sum(window_rows) // (2 * BLOCK_ROWS))
@@ -115,8 +137,18 @@ class Grid(NamedTuple):
             stripes[:] = 1
         block_routes = routes(int(max(blocks, name_bytes // NAME_BYTES_PER_TASK)))
         name_parts = len(block_routes) * -(-int(wanted_shards[0]) // len(block_routes))
-        shards, compiles = -(-wanted_shards // stripes), sum(window_rows) >= COMPILED_ROWS * cores
-        return cls(stripes, shards, block_routes, routes(int(shard_tasks)), name_parts, compiles)
+        shards, rows = -(-wanted_shards // stripes), sum(window_rows)
+        compiles = rows >= COMPILED_ROWS * (least_cores or cores)
+        grid = cls(
+            stripes, shards, block_routes, routes(int(shard_tasks)), 1 if simple else name_parts, compiles
+        )
+        targets, load = int(wanted_shards[0] if simple else blocks), window_rows[0] + name_bytes // 16
+        if targets <= MOST_TARGETS:
+            return grid
+        if simple:
+            return grid._replace(to_shards=Relay.plan(math.isqrt(targets), load))
+        coarse = math.isqrt(2 * math.isqrt(targets))
+        return grid._replace(to_blocks=Relay.plan(coarse * (coarse + 1) // 2, load))
 
     def block_route(self, window: int, left: int, right: int) -> int:
         number = (
@@ -147,6 +179,6 @@ class Grid(NamedTuple):
         return mixes[0] > mixes[1], bucket(np.minimum(*mixes), stripes), bucket(np.maximum(*mixes), stripes)
 
 
-def _stripes_for(rows: int, block_rows: int) -> int:
+def stripes_for(rows: int, block_rows: int) -> int:
     """A block off the diagonal holds 2/g² of the rows."""
     return 1 if rows <= block_rows else math.ceil(math.sqrt(2 * rows / block_rows))

@@ -11,9 +11,11 @@ import pyarrow as pa
 from wedgespark.arrays import Array
 from wedgespark.graph.interface import NEVER, GraphSpec
 from wedgespark.graph.packed.blocks import build_block
-from wedgespark.graph.packed.chunks import chunks, cut, send_names
+from wedgespark.graph.packed.chunks import Chunk, chunks, cut, from_group, send_names, to_groups
 from wedgespark.graph.packed.grid import BLOCK_ROWS, SMALLEST_BLOCK_ROWS, Grid
 from wedgespark.graph.packed.messages import Arrays, Message, in_file
+from wedgespark.graph.packed.relay import forward
+from wedgespark.graph.packed.repeats import combined
 from wedgespark.graph.packed.shards import send_to_shards
 from wedgespark.graph.packed.strings import distinct_names
 from wedgespark.graph.packed.transport import Loader, Messages, Transport
@@ -44,22 +46,34 @@ def load_blocks(
             )
         return batch.select(["src", "dst", "weight"]) if values.weighted else with_window(batch, windows)
 
-    def pieces(batches: Iterable[pa.RecordBatch]) -> Iterator[Message]:
-        for chunk in chunks(map(columns, batches)):
-            yield from send_names(chunk.names, grid)
-            for piece in cut(
-                chunk,
-                grid,
-                directed=directed,
-                cumulative=windows.cumulative,
-                weighted=values.weighted or values.timed,
-            ):
-                yield piece._replace(arrays=in_file(build_block([piece.arrays]), folder)) if simple else piece
+    def pieces(chunk: Chunk) -> Iterator[Message]:
+        yield from send_names(chunk.names, grid)
+        if not chunk.columns:
+            return
+        has_values, fair = values.weighted or values.timed, 2 * len(chunk.columns[0]) / grid.stripes[0] ** 2
+        for piece in cut(chunk, grid, directed=directed, cumulative=windows.cumulative, weighted=has_values):
+            if simple:
+                yield piece._replace(arrays=in_file(build_block([piece.arrays]), folder))
+            else:
+                yield piece._replace(arrays=combined(piece.arrays, fair, timed=values.timed))
+
+    def first_step(batches: Iterable[pa.RecordBatch]) -> Iterator[Message]:
+        for chunk in chunks(map(columns, batches), grid.rehashed):
+            if grid.to_blocks is not None:
+                yield from to_groups(chunk, grid, grid.to_blocks)
+                # What is left to send is the count of null rows.
+                chunk = Chunk([each[:0].copy() for each in chunk.columns], chunk.null_rows, None)
+            yield from pieces(chunk)
+            del chunk  # Or it would stay while the next is gathered.
 
     def build(address: int, parts: list[Any]) -> list[Arrays]:
         return [in_file(distinct_names(parts) if address < 0 else make_block(parts), folder)]
 
-    loaded = load(transport, table.feeds, table.size, pieces)
+    loaded = load(transport, table.feeds, table.size, first_step)
+    if grid.to_blocks is not None:
+        loaded = loaded.shuffle(grid.to_blocks.routes).map(
+            lambda messages: forward(messages, lambda _, arrays: pieces(from_group(arrays)))
+        )
     return loaded if simple else loaded.shuffle(grid.block_routes).gather(build)
 
 
@@ -67,7 +81,7 @@ def load_labels(transport: Transport, labels: DataFrame, rows: int, grid: Grid) 
     """Tallies for the shards."""
 
     def send(batches: Iterable[pa.RecordBatch]) -> Iterator[Message]:
-        for chunk in chunks(batches):
+        for chunk in chunks(batches, grid.rehashed):
             yield from send_to_shards(dict(zip(("id", "label"), chunk.columns, strict=True)), 0, grid)
             if chunk.names is not None:
                 yield from send_to_shards(chunk.names, 0, grid, "key")

@@ -58,9 +58,16 @@ def decode(body: pa.Scalar) -> Any:
     """The arrays in a binary value; none in a null."""
     if not body.is_valid:
         return {}
-    batch = pa.ipc.open_stream(body.as_buffer()).read_next_batch()
-    if batch.schema.names == ["file"]:
-        batch = pa.ipc.open_stream(pa.memory_map(batch["file"].values[0].as_py())).read_next_batch()
+    return from_file(_read(body.as_buffer()))
+
+
+def from_file(arrays: Any) -> Any:
+    """The arrays that `in_file` was given."""
+    return _read(pa.memory_map(arrays["file"][0].as_py())) if [*arrays] == ["file"] else arrays
+
+
+def _read(source: pa.Buffer | pa.NativeFile) -> Any:
+    batch = pa.ipc.open_stream(source).read_next_batch()
     return {
         name: column.values.to_numpy().reshape(-1, *map(int, width))
         if pa.types.is_primitive(column.values.type)

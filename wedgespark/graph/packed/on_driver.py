@@ -77,7 +77,7 @@ class DriverMessages(Messages):
         def partitions() -> Iterator[Iterable[Message]]:
             by_route: dict[int, list[Message]] = {route: [] for route in routes.tolist()}
             for message in self._all():
-                by_route[message.route].append(message)
+                by_route.setdefault(message.route, []).append(message)
             while by_route:
                 yield iter(by_route.popitem()[1])
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypedDict
 
 import numpy as np
@@ -12,6 +12,7 @@ from wedgespark.arrays import Array
 from wedgespark.arrays.hashing import xxhash64
 from wedgespark.arrays.sorting import find, number, number_rows, slices, sum_by
 from wedgespark.graph.histogram import DegreeHistogram
+from wedgespark.graph.packed import relay
 from wedgespark.graph.packed.blocks import partial_degrees
 from wedgespark.graph.packed.candidates import Candidates, QuotaQuestion, candidates
 from wedgespark.graph.packed.grid import Grid, address, bucket, fields, mix
@@ -35,7 +36,7 @@ class Shard(_Named):
     """Each vertex's row of `traits`."""
     traits: Array
     counters: Array
-    """The blocks' three `row_counts`, and how many names share their key with another."""
+    """The blocks' three `row_counts`, and how many keys several names share."""
 
 
 class Histogram(TypedDict):
@@ -65,6 +66,9 @@ def send_degrees(block: Message, kinds: Sequence[int], grid: Grid) -> Iterator[M
 
 
 def send_to_shards(tally: Arrays, window: int, grid: Grid, by: str = "id") -> Iterator[Message]:
+    if (first := grid.to_shards) is not None:
+        yield from relay.send(first, window, bucket(mix(tally[by]), first.groups), tally)
+        return
     ids, count = tally[by], int(grid.stripes[window] * grid.shards[window])
     numbers = np.empty(len(ids), np.min_scalar_type(count))
     for part in slices(len(ids)):
@@ -72,6 +76,13 @@ def send_to_shards(tally: Arrays, window: int, grid: Grid, by: str = "id") -> It
     for each, arrays in split(numbers, tally):
         shard = address(window, *divmod(each, int(grid.shards[window])))
         yield Message(grid.shard_route(shard), shard, arrays)
+
+
+def forward_to_shards(messages: Iterable[Message], grid: Grid) -> Iterator[Message]:
+    last = grid._replace(to_shards=None)
+    return relay.forward(
+        messages, lambda window, own: send_to_shards(own, window, last, "id" if "id" in own else "key")
+    )
 
 
 def build_shard(window: int, tallies: Sequence[Any], kinds: Sequence[int]) -> Shard:
@@ -88,7 +99,7 @@ def build_shard(window: int, tallies: Sequence[Any], kinds: Sequence[int]) -> Sh
     }
     if named := [tally for tally in tallies if "name" in tally]:
         names = distinct_names(named)
-        shard["key"], shard["name"], counters[3] = names["key"], names["name"], collisions(names)
+        shard["key"], shard["name"], counters[3] = names["key"], names["name"], len(collisions(names))
     return shard
 
 
@@ -106,9 +117,10 @@ def _add_up(tallies: Sequence[Any], kinds: Sequence[int]) -> tuple[Array, Array]
         start += len(vertices)
         if "label" in tally:
             np.maximum.at(traits[1], vertices, tally["label"].astype(np.int64))
-        for row, name in enumerate(names, 2):
-            if name in tally:
-                traits[row][vertices] += tally[name]
+    lengths = [len(tally["id"]) for tally in tallies]
+    for row, name in enumerate(names, 2):
+        has_it = np.repeat(np.array([name in tally for tally in tallies], bool), np.array(lengths, int))
+        traits[row] = np.bincount(codes[has_it], joined(tallies, name), len(ids))
     return ids, traits
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
 from typing import Any
 
@@ -10,7 +10,7 @@ from pyspark.sql import DataFrame
 
 from wedgespark.arrays import Array
 from wedgespark.graph.histogram import IN, MUTUAL, OUT
-from wedgespark.graph.interface import DRIVER, GraphSpec
+from wedgespark.graph.interface import DRIVER, GraphSpec, Rehashed
 from wedgespark.graph.packed.degree_order import (
     degrees_of,
     labels_as_degrees,
@@ -21,7 +21,7 @@ from wedgespark.graph.packed.degree_order import (
 from wedgespark.graph.packed.grid import BLOCK_ROWS, FIELD, Grid, address, fields
 from wedgespark.graph.packed.hub_order import Hubs
 from wedgespark.graph.packed.loading import load_blocks, load_labels
-from wedgespark.graph.packed.messages import Arrays, Message, in_file
+from wedgespark.graph.packed.messages import Arrays, Message, in_file, joined
 from wedgespark.graph.packed.reducing import reduce
 from wedgespark.graph.packed.shards import (
     COUNTERS,
@@ -29,9 +29,11 @@ from wedgespark.graph.packed.shards import (
     add_histograms,
     build_shard,
     count_classes,
+    forward_to_shards,
     send_degrees,
     send_to_shards,
 )
+from wedgespark.graph.packed.strings import collisions
 from wedgespark.graph.packed.transport import LEFT_STRIPE, RIGHT_STRIPE, Messages, Transport
 from wedgespark.reading import EdgeTable
 from wedgespark.spark.workspace import Workspace
@@ -47,8 +49,16 @@ HubsByStripe = Mapping[int, Arrays]
 
 
 class Stored:
-    def __init__(self, workspace: Workspace, transport: Transport, table: EdgeTable, spec: GraphSpec) -> None:
+    def __init__(
+        self,
+        workspace: Workspace,
+        transport: Transport,
+        table: EdgeTable,
+        spec: GraphSpec,
+        rehashed: Rehashed = (),
+    ) -> None:
         self.workspace, self.transport, self.string_ids = workspace, transport, table.string_ids
+        self._table, self._spec = table, spec
         self.grid = grid = Grid.plan(
             [table.size, *(window.rows_read for window in spec.windows.rows)],
             transport.cores(max(4, table.size / (2 * BLOCK_ROWS))),
@@ -56,7 +66,8 @@ class Stored:
             listed=table.listed * (spec.labels is not None),
             id_bytes=table.id_bytes,
             on_driver=transport.name == DRIVER,
-        )
+            least_cores=transport.cores(4),
+        )._replace(rehashed=rehashed)
         self.kinds = kinds = (OUT, IN, MUTUAL) if spec.directed else (MUTUAL,)
         self.folder = transport.folder(workspace)
         kept = load_blocks(transport, table, spec, grid, self.folder).keep(workspace)
@@ -68,6 +79,18 @@ class Stored:
         self.shards = self.keep_shards(
             self.add_up(tallies, lambda window, parts: build_shard(window, parts, kinds))
         )
+
+    def rehashing(self, workspace: Workspace, keys: Iterable[int]) -> Stored:
+        """The same input, with other keys for the string ids that share these."""
+        rounds = (*self.grid.rehashed, tuple(sorted(map(int, keys))))
+        with workspace.step("Loading the edges again, as two ids share a 64-bit key"):
+            return Stored(workspace, self.transport, self._table, self._spec, rounds)
+
+    def shared_keys(self) -> Array:
+        found = of_whole_graph(self.shards).answers(
+            lambda shard: {"key": collisions(shard)} if "key" in shard else {"key": shard["id"][:0]}
+        )
+        return joined(found, "key")
 
     def within(self, workspace: Workspace, labels: DataFrame, vertices: int) -> Stored:
         """Each block filters its own edges, so that none is read or joined again."""
@@ -111,7 +134,10 @@ class Stored:
 
     def add_up(self, tallies: Messages, build: Callable[[int, list[Any]], Arrays]) -> Messages:
         """Shards, each built from its window and the tallies that were sent to it."""
-        folder, arrived = self.folder, tallies.shuffle(self.grid.shard_routes)
+        grid = self.grid
+        if grid.to_shards is not None:
+            tallies = tallies.shuffle(grid.to_shards.routes).map(lambda own: forward_to_shards(own, grid))
+        folder, arrived = self.folder, tallies.shuffle(grid.shard_routes)
         return arrived.gather(lambda shard, parts: [in_file(build(fields(shard)[0], parts), folder)])
 
     def count(

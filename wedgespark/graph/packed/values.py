@@ -32,11 +32,15 @@ def build_valued_block(pieces: Sequence[Arrays], values: EdgeValues) -> Arrays:
         block |= {"loop": joined(pieces, "left")[loops], "loop_time": times[loops]}
         return block | {"time": np.minimum.reduceat(times.take(order), starts)}
     weights = joined(pieces, "weight").take(order).astype(float, copy=False)
-    block["weight"] = total = _add_up(weights, starts)
+    sizes = None
+    if any("size" in piece for piece in pieces):
+        own = [piece["size"] if "size" in piece else inexact_sizes(piece["weight"]) for piece in pieces]
+        sizes = np.concatenate(own).take(order)
+    block["weight"] = total = _add_up(weights, starts, sizes)
     of_arcs = total
     if values.directed and "link" in pieces[0]:
         row_links = joined(pieces, "link").take(order)
-        each_way = {link: _add_up(weights * (row_links == link), starts) for link in (OUT, IN)}
+        each_way = {link: _add_up(weights, starts, sizes, row_links == link) for link in (OUT, IN)}
         of_arcs = np.concatenate([sums[links & link > 0] for link, sums in each_way.items()])
         block["root"] = np.cbrt(each_way[OUT]) + np.cbrt(each_way[IN])
     elif values.directed:
@@ -53,19 +57,31 @@ def _rows_by_edge(left: Array, right: Array) -> tuple[Array, Array]:
     return rows.take(order), run_bounds(keys.take(order))[:-1]
 
 
-def _add_up(weights: Array, starts: Array) -> Array:
+def _add_up(weights: Array, starts: Array, sizes: Array | None, counted: Any = True) -> Array:
+    """The rows that are `counted`. Combined repeats bring their own `sizes`."""
+    weights = weights if counted is True else weights * counted
     if len(starts) == len(weights):
         return weights
     edges = run_numbers(np.diff(starts, append=len(weights)))
-    if weights.min() >= 0:
+    if sizes is None and weights.min() >= 0:
         return np.bincount(edges, weights)
-    sizes = np.abs(weights)
-    grid = 4 * np.bincount(edges, sizes).take(edges)
-    coarse = weights + grid - grid
-    sums = np.bincount(edges, coarse) + np.bincount(edges, weights - coarse)
-    sizes[(sizes < EXACT_INTEGERS) & (sizes == np.rint(sizes))] = 0
+    sums: Array = np.add(*split_sums(weights, edges))
+    sizes = inexact_sizes(weights) if sizes is None else sizes * counted
     sums[np.abs(sums) <= CANCELLED * np.bincount(edges, sizes)] = 0
     return sums
+
+
+def split_sums(weights: Array, edges: Array) -> tuple[Array, Array]:
+    """For each edge, an exact sum of its rounded weights, and the sum of what the rounding left."""
+    grid = 4 * np.bincount(edges, np.abs(weights)).take(edges)
+    coarse = weights + grid - grid
+    return np.bincount(edges, coarse), np.bincount(edges, weights - coarse)
+
+
+def inexact_sizes(weights: Array) -> Array:
+    sizes: Array = np.abs(weights, dtype=float)
+    sizes[(sizes < EXACT_INTEGERS) & (sizes == np.rint(sizes))] = 0
+    return sizes
 
 
 def values_of(block: Arrays, value: Value) -> Array:

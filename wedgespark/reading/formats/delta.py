@@ -25,7 +25,7 @@ HARMLESS = frozenset(
 """Reader features that change neither the rows of a file nor the names of its columns, unless switched on."""
 
 WAY_THAT_WORKS = (
-    "Run on a Spark that has Delta Lake's package, as with spark-submit --packages "
+    "Name the table's own folder, and pick partitions with `where=`. Spark needs Delta Lake: --packages "
     "io.delta:delta-spark_2.13:VERSION and its two session settings, or export the table as plain Parquet."
 )
 

@@ -266,5 +266,6 @@ def open_table(
             raise fault from None
         cause = first_cause(failure)
         remedy = "Check the name" if format == "table" else "Check `format=`, and that Spark has its package"
+        remedy += ". Unless its catalog is Hadoop's, name it as table:NAME" * (format == "iceberg")
         error = UnsupportedTypeError if "PARQUET_TYPE" in cause else CannotOpenError
         raise error(f"Spark cannot open {name} as {format}: {cause}\n{remedy}.") from None

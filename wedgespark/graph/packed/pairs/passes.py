@@ -40,7 +40,7 @@ def count_pairs(
     stripes, cores = int(grid.stripes[0]), stored.transport.cores(steps / COMPILED_WEDGES)
 
     def to_cells(batches: Iterable[pa.RecordBatch]) -> Iterator[Message]:
-        for chunk in chunks(batches):
+        for chunk in chunks(batches, grid.rehashed):
             yield from send_names(chunk.names, grid)
             for piece in cut(chunk, grid, directed=False, cumulative=False, weighted=timed):
                 yield piece._replace(arrays=in_file(piece.arrays, folder))
@@ -118,7 +118,9 @@ def count_pairs(
             yield from (whole[some] for some in slices(len(whole), 1 << 16))
 
     gathered = parts.union(counted.select(0, 2**63 - 1)).shuffle(part_routes)
-    return PairCounts(gathered.to_frame(workspace, rows, pa.schema(schema)), True, tuple(kernels))
+    return PairCounts(
+        gathered.to_frame(workspace, rows, pa.schema(schema)), True, tuple(kernels), grid.rehashed
+    )
 
 
 def _parts(pieces: Messages, size: int, reducers: int) -> dict[int, range]:
@@ -148,11 +150,11 @@ def _check_names(stored: Stored, names: Messages) -> None:
 
     def clashes(_: int, parts: list[Any]) -> list[Arrays]:
         named = [part for part in parts if "name" in part]
-        return [{"clashes": np.array([collisions(distinct_names(named))])}] if named else []
+        return [{"clashes": collisions(distinct_names(named))}] if named else []
 
     found = of_whole_graph(stored.shards).union(sent).shuffle(grid.shard_routes).gather(clashes)
-    if joined(found.collect(), "clashes").any():
-        raise KeyCollisionError
+    if len(keys := joined(found.collect(), "clashes")):
+        raise KeyCollisionError(*keys)
 
 
 def _added_up(found: Sequence[Arrays]) -> list[Array]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -74,6 +74,25 @@ def count_corners(block: ArcBlock, supports: Supports, bin_starts: Array) -> Blo
     lengths = np.diff(np.searchsorted(arcs, start[bin_ends]), prepend=0)
     shared = np.flatnonzero(heads < np.repeat(bin_ends.astype(np.uint32), lengths))
     return BlockCorners(places, triangles, triangles - _sums(numbers[shared], below[shared], len(places)))
+
+
+def compiled_corners(
+    triple: Triple, loops: Callable[..., None], bin_starts: Array
+) -> dict[Cell, BlockCorners]:
+    """`count_supports` and `count_corners` in one, by `vertex_kernel.add_corners`."""
+    bins, counts = {}, {}
+    for cell, block in triple.blocks.items():
+        sizes = np.diff(_bin_places(block["degree"], bin_starts), prepend=0, append=len(block["id"]))
+        bins[cell] = np.repeat(np.arange(len(sizes), dtype=np.uint16), sizes)
+        counts[cell] = np.zeros((len(block["id"]), 2), np.int32)
+    for (uv, _, vw), sides in orders(*triple):
+        loops(*sides, bins[uv], bins[vw], counts[uv], counts[vw])
+        del sides
+    found = {}
+    for cell, own in counts.items():
+        triangles, near = own[places := np.flatnonzero(own[:, 0])].T.astype(np.int64)
+        found[cell] = BlockCorners(places, triangles, triangles - near)
+    return found
 
 
 def _bin_places(degree: Array, bin_starts: Array) -> Array:

@@ -3,44 +3,51 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from functools import partial
+from itertools import product
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 
 from wedgespark.arrays import Array
-from wedgespark.arrays.compiling import KERNELS
+from wedgespark.arrays.compiling import KERNELS, compiled
 from wedgespark.arrays.hashing import xxhash64
 from wedgespark.arrays.sorting import number_rows
 from wedgespark.graph.histogram import DegreeHistogram
 from wedgespark.graph.interface import GROWTH, THINNING_ROUND, Wanted
 from wedgespark.graph.packed.degree_order import thinned, with_degrees
 from wedgespark.graph.packed.grid import Grid, address, fields, routes
-from wedgespark.graph.packed.messages import Arrays, Message, by_address, in_file, joined, narrowed
+from wedgespark.graph.packed.messages import Arrays, Message, by_address, from_file, in_file, joined, narrowed
 from wedgespark.graph.packed.reducing import reduce
 from wedgespark.graph.packed.shards import send_to_shards
 from wedgespark.graph.packed.stored import BLOCKS_PER_TASK, Stored, of_whole_graph
 from wedgespark.graph.packed.transport import Messages
-from wedgespark.graph.packed.triples.arcs import arc_block, without_leaves
+from wedgespark.graph.packed.triples.arcs import Cell, arc_block, without_leaves
 from wedgespark.graph.packed.triples.births import edge_births, growth_of, growth_rows, triangle_births
 from wedgespark.graph.packed.triples.compiled import fastest_kernel
 from wedgespark.graph.packed.triples.counting import (
     Triple,
     by_degree,
     by_vertex,
+    compiled_corners,
     count_corners,
     count_supports,
     triangle_rows,
 )
 from wedgespark.graph.packed.triples.rows import edge_rows, edge_sums, vertex_rows
 from wedgespark.graph.packed.triples.schedule import Schedule
+from wedgespark.graph.packed.triples.vertex_kernel import add_corners
 from wedgespark.graph.packed.triples.wedges import add_supports
 from wedgespark.graph.packed.values import sums_at_endpoints
 from wedgespark.spark.workspace import Workspace
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame
+
+Rows = Callable[[Iterable[Message]], Iterable[list[Any]]]
 
 TOTALS, VERTICES, ARCS = 1, 2, 3
 """What a count is of, in the place of its address's window."""
@@ -105,7 +112,7 @@ class PackedEnumeration:
             copies = blocks_and_degrees.map(lambda parts: copy(order(parts)))
         self._triples = copies.shuffle(task_routes)
 
-        counts = self._triples.map(lambda parts: _count(parts, wanted, grid, folder, schedule.compiles))
+        counts = self._triples.map(lambda parts: _count(parts, wanted, grid, folder, schedule))
         self._counts = counts.keep(workspace) if wanted.vertices or wanted.edges else counts
         reducers = schedule.tasks // TOTALS_PER_TASK
         found = reduce([self._of(TOTALS)], lambda totals: [totals], _add_totals, "key", reducers)
@@ -117,11 +124,13 @@ class PackedEnumeration:
     def vertices(self) -> DataFrame:
         gathered = self._shards.union(self._of(VERTICES)).shuffle(self._grid.shard_routes)
         sums, counts = self._sums, ["degree", "triangles"]
-        return self._table(gathered, lambda _, parts: vertex_rows(parts, sums), ["id"], counts, sums.columns)
+        return self._table(
+            gathered, _each_address(partial(vertex_rows, wanted=sums)), ["id"], counts, sums.columns
+        )
 
     def edges(self) -> DataFrame:
         counts = ["triangles", "degrees"]
-        return self._table(self._by_block(), lambda _, parts: edge_rows(parts), ["u", "v"], counts)
+        return self._table(self._by_block(), _each_address(edge_rows), ["u", "v"], counts)
 
     def edge_sums(self) -> Array:
         partial_sums = self._by_block().gather(lambda _, parts: edge_sums(parts))
@@ -132,7 +141,7 @@ class PackedEnumeration:
     def growth(self, times: int) -> DataFrame:
         """A vertex may have a row for each time, so the births go to more shards than the graph has."""
         grid, schedule, folder = self._grid, self._schedule, self._stored.transport.folder(self._workspace)
-        stripes, (_, degrees, corners, _) = schedule.stripes, self.corners.T
+        stripes, (_, degrees, corners, _) = int(grid.stripes[0]), self.corners.T
         vertices = np.bincount(self._classes.degree, self._classes.vertices)[degrees]
         senders = stripes * (stripes + 1) // 2 * max(schedule.parts)
         most = 2 * self._classes.edge_count() + np.minimum(corners, vertices * times * senders).sum()
@@ -143,8 +152,10 @@ class PackedEnumeration:
             return (message for tally in tallies for message in send_to_shards(tally, 0, grid))
 
         def of_triples(messages: Iterable[Message]) -> Iterator[Message]:
-            triples = (triple for _, at, parts in by_address(messages) for _, triple in _trials(at, parts))
-            return send(tally for triple in triples for tally in triangle_births(triple, schedule.compiles))
+            triples = _triples(messages, schedule.group)
+            return send(
+                tally for _, triple in triples for tally in triangle_births(triple, schedule.compiles)
+            )
 
         births = self._blocks.each(lambda block: send(edge_births(block.arrays)))
         births = births.union(self._triples.map(of_triples))
@@ -153,14 +164,16 @@ class PackedEnumeration:
             lambda _, parts: (in_file(each, folder) for each in growth_of(parts))
         )
         kept = found.keep(self._workspace).coalesce(len(grid.shard_routes), BLOCKS_PER_TASK)
-        return self._table(kept, lambda _, parts: growth_rows(parts), ["id"], GROWTH)
+        return self._table(kept, _each_address(growth_rows), ["id"], GROWTH)
 
     def _by_block(self) -> Messages:
         return self._arcs.union(self._of(ARCS)).shuffle(self._grid.block_routes)
 
     def triangles(self) -> DataFrame:
-        def rows(at: int, parts: list[Any]) -> Iterator[list[Any]]:
-            return (batch for _, triple in _trials(at, parts) for batch in triangle_rows(triple))
+        group = self._schedule.group
+
+        def rows(messages: Iterable[Message]) -> Iterator[list[Any]]:
+            return (batch for _, triple in _triples(messages, group) for batch in triangle_rows(triple))
 
         return self._table(self._triples, rows, ["u", "v", "w"], [])
 
@@ -170,7 +183,7 @@ class PackedEnumeration:
     def _table(
         self,
         gathered: Messages,
-        rows: Callable[[int, list[Any]], Iterable[list[Any]]],
+        rows: Rows,
         ids: list[str],
         counts: list[str],
         sums: Sequence[str] = (),
@@ -178,10 +191,9 @@ class PackedEnumeration:
         is_text = self._string_ids
 
         def run(messages: Iterable[Message]) -> Iterator[pa.RecordBatch]:
-            for _, at, parts in by_address(messages):
-                for columns in rows(at, parts):
-                    named = [each.cast(pa.binary()) if is_text else each for each in columns[: len(ids)]]
-                    yield pa.record_batch([*named, *columns[len(ids) :]], [*ids, *counts, *sums])
+            for columns in rows(messages):
+                named = [each.cast(pa.binary()) if is_text else each for each in columns[: len(ids)]]
+                yield pa.record_batch([*named, *columns[len(ids) :]], [*ids, *counts, *sums])
 
         types = dict.fromkeys(ids, pa.binary() if is_text else pa.int64())
         types |= dict.fromkeys(counts, pa.int64()) | dict.fromkeys(sums, pa.float64())
@@ -190,43 +202,64 @@ class PackedEnumeration:
         return table.withColumns({name: table[name].cast("string") for name in ids}) if is_text else table
 
 
+def _each_address(rows: Callable[[list[Any]], Iterable[list[Any]]]) -> Rows:
+    return lambda messages: (batch for *_, parts in by_address(messages) for batch in rows(parts))
+
+
 def _to_triples(block: Message, schedule: Schedule, task_routes: Array) -> Iterator[Message]:
     for task, triple, part, parts in schedule.tasks_of(*fields(block.address)[1:]):
         for arrays in (block.arrays, {"part": np.array([part, parts])}):
             yield Message(int(task_routes[task]), address(*triple), arrays)
 
 
-def _trials(at: int, parts: Sequence[Any]) -> Iterator[tuple[int, Triple]]:
-    share = next(part["part"] for part in parts if "part" in part).tolist()
-    trials: dict[int, dict[tuple[int, int], Any]] = {}
-    for block in (part for part in parts if "head" in part):
-        left, right, trial = block["origin"].tolist()
-        trials.setdefault(trial, {})[left, right] = block
-    return ((trial, Triple(fields(at), blocks, *share)) for trial, blocks in sorted(trials.items()))
+def _triples(messages: Iterable[Message], group: int) -> Iterator[tuple[int, Triple]]:
+    """Each triple of the task's stripes, with its trial. A group's blocks wait in files."""
+    with TemporaryDirectory() if group > 1 else nullcontext() as folder:
+        shares: dict[int, list[int]] = {}
+        trials: dict[tuple[int, int], dict[Cell, Arrays]] = {}
+        for _, at, arrays, _ in messages:
+            if "part" in arrays:
+                shares[at] = arrays["part"].tolist()
+            else:
+                left, right, trial = arrays["origin"].tolist()
+                trials.setdefault((at, trial), {})[left, right] = in_file(arrays, folder)
+        for (at, trial), blocks in sorted(trials.items()):
+            for i, j, k in product(*(range(first * group, (first + 1) * group) for first in fields(at))):
+                if i <= j <= k and (cells := {(i, j), (i, k), (j, k)}) <= blocks.keys():
+                    yield (
+                        trial,
+                        Triple(
+                            (i, j, k), {cell: from_file(blocks[cell]) for cell in sorted(cells)}, *shares[at]
+                        ),
+                    )
 
 
 def _count(
-    messages: Iterable[Message], wanted: Wanted, grid: Grid, folder: str | None, compiles: bool
+    messages: Iterable[Message], wanted: Wanted, grid: Grid, folder: str | None, schedule: Schedule
 ) -> Iterator[Message]:
-    for _, at, parts in by_address(messages):
-        name, kernel = fastest_kernel() if compiles else ("numpy", add_supports)
-        totals = [np.array([[KERNEL_ROWS, KERNELS.index(name), 0, 0]])]
-        for trial, triple in _trials(at, parts):
-            found, sums = count_supports(
-                triple, kernel, with_outer=wanted.edges, products=len(wanted.sums.products)
-            )
-            for cell, supports in found.items():
-                block = triple.blocks[cell]
-                corners = count_corners(block, supports, wanted.bin_starts)
-                totals.append(np.insert(by_degree(block, corners), 0, trial, axis=1))
-                if wanted.vertices:
-                    for message in send_to_shards(by_vertex(block, corners, sums.get(cell)), 0, grid):
-                        yield message._replace(address=message.address + address(VERTICES, 0, 0))
-                if wanted.edges:
-                    support = {"support": narrowed(supports.lower + supports.outer + supports.upper)}
-                    yield Message(grid.block_route(0, *cell), address(ARCS, *cell), in_file(support, folder))
-        rows = np.concatenate(totals)
-        yield Message(0, address(TOTALS, 0, 0), _add_totals([{"key": rows[:, :2], "sums": rows[:, 2:]}]))
+    name, kernel = fastest_kernel() if schedule.compiles else ("numpy", add_supports)
+    loops = compiled(add_corners) if name == "numba" and not (wanted.edges or any(wanted.sums[1:])) else None
+    totals = _add_totals(
+        [{"key": np.array([[KERNEL_ROWS, KERNELS.index(name)]]), "sums": np.zeros((1, 2), int)}]
+    )
+    sums: dict[Cell, Array] = {}
+    for trial, triple in _triples(messages, schedule.group):
+        if loops:
+            corners = compiled_corners(triple, loops, wanted.bin_starts)
+        else:
+            products = len(wanted.sums.products)
+            supports, sums = count_supports(triple, kernel, with_outer=wanted.edges, products=products)
+        for cell, block in triple.blocks.items():
+            own = corners.pop(cell) if loops else count_corners(block, supports[cell], wanted.bin_starts)
+            rows = np.insert(by_degree(block, own), 0, trial, axis=1)
+            totals = _add_totals([totals, {"key": rows[:, :2], "sums": rows[:, 2:]}])
+            if wanted.vertices:
+                for message in send_to_shards(by_vertex(block, own, sums.get(cell)), 0, grid):
+                    yield message._replace(address=message.address + address(VERTICES, 0, 0))
+            if wanted.edges:
+                support = {"support": narrowed(np.asarray(sum(supports.pop(cell))))}
+                yield Message(grid.block_route(0, *cell), address(ARCS, *cell), in_file(support, folder))
+    yield Message(0, address(TOTALS, 0, 0), totals)
 
 
 def _add_totals(parts: Sequence[Arrays], widths: tuple[int, int] = (2, 2)) -> Arrays:
