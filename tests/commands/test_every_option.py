@@ -58,6 +58,8 @@ TRIALS = {
     "output": ("{tmp}/out", {}),
     "compare_to": ("{tmp}/none*", {}),
     "max_change": ("edges=1", {"compare_to": "{tmp}/none*"}),
+    "compare_to_passed": (True, {"compare_to": "{tmp}/none*"}),
+    "date": ("2024-01-03", {}),
     "seed": (1, {}),
     "delta": (0.2, {}),
     "epsilon": (0.3, {}),
@@ -104,6 +106,8 @@ def outcome(spark, tmp_path):
         tables += result.sample.columns if command == "sketch" else []
         tables += sorted(map(str, result.pairs.collect())) if command == "pairs" else []
         numbers = result.to_dict() | {"run": (result.run.transport, result.run.id_types)}
+        numbers |= {"is_dated": result.run.date != result.run.started}
+        numbers["comparison"] = result.comparison and (result.comparison.checks, result.comparison.warnings)
         files = sorted(each.name for each in tmp_path.iterdir())
         return SimpleNamespace(seen=(numbers, tables, files), warnings="\n".join(result.run.warnings))
 
@@ -144,7 +148,9 @@ def test_an_option_is_used_or_the_user_is_told(outcome, command, name, is_open):
 
 @pytest.mark.parametrize("name", [each.name for each in fields(PLAN.options)])
 def test_so_it_is_for_a_plan(name):
-    assert wedgespark.plan(**{name: TRIALS[name][0]}) != wedgespark.plan()
+    sizes = {"rows": 10**9, "vertices": 10**8, "id_bytes": 8}
+    value = 2 * sizes[name] if name in sizes else TRIALS[name][0]
+    assert wedgespark.plan(**sizes | {name: value}) != wedgespark.plan(**sizes)
 
 
 @pytest.mark.thorough

@@ -377,11 +377,9 @@ def recipe(start):
 
 @pytest.mark.thorough
 def test_a_healthy_night_of_the_cron_script_is_silent(spark, tmp_path):
-    """Without `--bin-epsilon`, the bin of the ring's vertices never reaches its goal."""
-    ring = [(at, (at + step) % 300_000) for at in range(300_000) for step in (1, 3)] + [(0, 2)]
-    edges = ring + [
-        pair for at in range(10**6, 10**6 + 90_000, 9) for pair in combinations(range(at, at + 9), 2)
-    ]
+    """Without `--bin-epsilon`, the hub's bin never reaches its goal, as it has a single triangle."""
+    edges = [*nx.gnp_random_graph(1_500, 0.3, seed=0).edges, (2_000, 2_001)]
+    edges += [(1_999, leaf) for leaf in range(2_000, 102_000)]
     (tmp_path / "edges/day=2024-05-01").mkdir(parents=True)
     pq.write_table(
         pa.table([*zip(*edges, strict=True)], ["src", "dst"]), tmp_path / "edges/day=2024-05-01/0.parquet"

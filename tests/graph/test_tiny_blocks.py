@@ -1,7 +1,7 @@
 """The whole packed engine on many tiny blocks, with no Spark: its messages stay in memory."""
 
 from collections import Counter
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from functools import cache, partial
 from itertools import combinations
@@ -103,6 +103,7 @@ def built(rows, sizes, third="time", **spec):
                 patch.setattr(slices, "__defaults__", (size,))
             else:
                 patch.setattr(f"wedgespark.graph.{name}", size)
+        workspace.step = nullcontext
         patch.setattr(DriverMessages, "to_frame", rows_in_place_of_a_frame)
         yield (
             PackedGraph(Stored(workspace, DriverTransport(), edge_table(rows, third), GraphSpec(**spec))),
@@ -336,7 +337,7 @@ def test_many_repeats_are_combined_before_the_shuffle(values, monkeypatch):
         blocks = [each for each in graph._stored.blocks.collect() if len(each["left"])]
     assert (graph.rows, max(sent) < 10) == (RowCounts(len(rows), 600, 1), True)
     if values.timed:
-        firsts = {frozenset(row[:2]): row[2] * 10**6 for row in rows if row[0] and row[0] != row[1]}
+        firsts = {frozenset(row[:2]): row[2] for row in rows if row[0] and row[0] != row[1]}
         assert sorted(joined(blocks, "time")) == sorted(firsts.values())
     elif values.weighted:
         assert sorted(joined(blocks, "weight")) == [0, 1, 7]
@@ -456,4 +457,6 @@ def test_the_grid_is_planned_from_the_table_and_the_transport(monkeypatch):
     for transport.name, labels, listed in (("driver", None, 0), ("spark", "labels", 7)):
         with pytest.raises(StopIteration):
             Stored(None, transport, table, GraphSpec(labels=labels))
-        plan.assert_called_with([2**27], 16, simple=False, listed=listed, id_bytes=9, on_driver=not listed)
+        plan.assert_called_with(
+            [2**27], 16, simple=False, listed=listed, id_bytes=9, on_driver=not listed, least_cores=4
+        )
