@@ -94,3 +94,11 @@ def test_scatter_keeps_each_keys_rows_in_order(length, most, seed):
 def test_run_numbers(lengths):
     expected = [run for run, length in enumerate(lengths) for _ in range(length)]
     assert sorting.run_numbers(np.array(lengths, np.uint8)).tolist() == expected
+
+
+def test_many_wide_keys_are_numbered_in_order_where_their_leading_bits_tie():
+    keys = np.random.default_rng(0).integers(-(2**63) + 9, 2**63, 50_000)
+    keys = np.concatenate([keys, keys[:500] - 1, keys[:300]])
+    assert [each.tolist() for each in number(keys)] == [
+        each.tolist() for each in np.unique(keys, return_inverse=True)
+    ]

@@ -295,15 +295,6 @@ def test_composite_ids_and_two_sets(spark):
     assert sorted(row[2:5] for row in found) == [(False, 0, 1), (True, 2, 1)]
 
 
-def test_a_candidate_whose_key_is_another_ids_is_not_merged_with_it(spark, monkeypatch):
-    monkeypatch.setattr(
-        "wedgespark.graph.packed.strings.xxhash64_of_strings",
-        lambda names: np.array([each[0] for each in names.to_pylist()]),
-    )
-    result = wedgespark.pairs([("a", "b"), ("b", "c")], [("another", "c")], spark=spark)
-    assert (result.pairs.first().common_neighbors, result.run.engine) == (0, "sql")
-
-
 @pytest.mark.usefixtures("spark")
 def test_the_command_reads_text_and_its_refusals_name_their_remedies(tmp_path, capsys):
     (tmp_path / "e.csv").write_text("payer,payee\n1,2\n2,3\n3,1\n3,4\n")

@@ -15,7 +15,11 @@ from tests.faults import on_a_cluster
 from tests.weighted_truth import columns_of_rows
 from wedgespark.spark.shipping import map_batches
 
-pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")]
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.thorough,
+    pytest.mark.skipif(sys.platform != "linux", reason="needs /proc"),
+]
 
 OLD_NUMPY = {10: "1.24", 11: "1.24", 12: "1.26"}.get(sys.version_info.minor)
 FAULTS = (
@@ -60,7 +64,6 @@ def test_a_lost_executor_under_the_callers_shuffle_changes_no_number_and_no_sett
     assert undisturbed["triangles"]["estimate"] == on_a_cluster.CLIQUES * comb(on_a_cluster.SIZE, 3)
 
 
-@pytest.mark.thorough
 def test_a_lost_executor_changes_no_weighted_or_signed_measure(outcomes, spark):
     assert isinstance(outcomes["lost_under_weights"], dict), outcomes
     columns = columns_of_rows(on_a_cluster.weighted_cliques(spark).collect(), directed=True)

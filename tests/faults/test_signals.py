@@ -16,7 +16,7 @@ import pytest
 import wedgespark
 from wedgespark.storage.store import store
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.thorough]
 
 
 def kill_java(run):

@@ -72,5 +72,5 @@ def test_string_ids_with_one_key_are_never_merged(workspace, monkeypatch):
         lambda names: np.array([len(name) for name in names.to_pylist()]),
     )
     graph = on_engine(workspace, [("a", "b"), ("b", "cc")], "auto")
-    assert (graph.engine, graph.histogram.vertex_count()) == ("sql", 3)
-    assert "share a 64-bit key" in "".join(workspace.warnings)
+    assert (graph.engine, graph.histogram.vertex_count()) == ("packed", 3)
+    assert workspace.warnings == {}

@@ -67,11 +67,21 @@ def number(keys: Array) -> tuple[Array, Array]:
     if len(keys) and int(keys.max()) - int(keys.min()) < 6 * len(keys):
         return _number_by_table(keys)
     if _fit_with_positions(keys):
-        return _number_in_order(keys, stable_order(keys))
+        order = stable_order(keys)
+        return _number_in_order(keys.take(order), order)
+    if len(keys) > SLICE:
+        spare = (int(keys.max()) - int(keys.min())).bit_length() + len(keys).bit_length() - 62
+        leading = keys >> keys.dtype.type(spare)
+        # Where these bits tell most keys apart, they leave them nearly in order for a merge sort.
+        if len(np.unique(sample := leading[:: len(keys) >> 12])) > 0.9 * len(sample):
+            order = stable_order(leading)
+            order = order.take(np.argsort(keys.take(order), kind="stable"))
+            return _number_in_order(keys.take(order), order)
     # Wide keys sort slowly, so hashing first leaves only the distinct ones to sort.
     encoded = pa.array(keys).dictionary_encode()
     distinct = encoded.dictionary.to_numpy()
-    distinct, places = _number_in_order(distinct, np.argsort(distinct))
+    order = np.argsort(distinct)
+    distinct, places = _number_in_order(distinct.take(order), order)
     return distinct, places[encoded.indices.to_numpy()]
 
 
@@ -88,10 +98,9 @@ def _number_by_table(keys: Array) -> tuple[Array, Array]:
     return (present + low).astype(keys.dtype), codes
 
 
-def _number_in_order(keys: Array, order: Array) -> tuple[Array, Array]:
-    ordered = keys[order]
+def _number_in_order(ordered: Array, order: Array) -> tuple[Array, Array]:
     flags = run_flags(ordered)
-    codes = np.empty(len(keys), np.int64)
+    codes = np.empty(len(order), np.int64)
     codes[order] = np.cumsum(flags) - 1
     return ordered[flags], codes
 

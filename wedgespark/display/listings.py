@@ -64,8 +64,9 @@ def plan_facts(plan: Plan) -> list[tuple[str, str]]:
         *([("Hits", hits), ("Motifs", motifs)] if plan.closed_wedges else []),
         *(
             (
-                command,
-                f"shuffles {own.shuffled_bytes / 1e9:,.1f} GB, with {own.disk_bytes / 1e9:,.1f} GB of disk, "
+                "Needs",
+                f"{command}: {own.shuffled_bytes / 1e9:,.1f} GB shuffled, "
+                f"{own.disk_bytes / 1e9:,.1f} GB of disk, "
                 f"{own.worker_bytes / 2**30:.1f} GiB a worker and "
                 f"{own.driver_bytes / 2**30:g} GiB on the driver",
             )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations_with_replacement, permutations
+from itertools import combinations, permutations
 from typing import Any, NamedTuple, TypedDict, cast
 
 import numpy as np
@@ -179,16 +179,18 @@ def orders(
     A triple that is cut into `parts` shares out the vertices v.
     """
     same: dict[tuple[Cell, Cell], Array] = {}
-    for one, other in combinations_with_replacement(blocks, 2):
-        same[one, other], same[other, one] = _same_vertices(blocks[one], blocks[other])
     for x, y, z in sorted(set(permutations(triple))):
         uv, uw, vw = cells = [(min(pair), max(pair)) for pair in ((x, y), (x, z), (y, z))]
         if all(cell in blocks for cell in cells):
+            for one, other in combinations(cells, 2):
+                if (one, other) not in same:
+                    same[one, other], same[other, one] = _same_vertices(blocks[one], blocks[other])
             u_of, v_of = _with_arcs(same[uv, uw], blocks[uw]), _with_arcs(same[uv, vw], blocks[vw])
             for each in set(range(parts)) - {part}:
                 v_of[each::parts] = -1
             arrays = (array for cell in cells for array in (blocks[cell]["start"], blocks[cell]["head"]))
             yield cells, Sides._make([*arrays, u_of, v_of, same[vw, uw]])
+            del u_of, v_of  # Or they would stay while the next are made.
 
 
 def _same_vertices(here: ArcBlock, there: ArcBlock) -> tuple[Array, Array]:
@@ -209,4 +211,7 @@ def _same_vertices(here: ArcBlock, there: ArcBlock) -> tuple[Array, Array]:
 
 
 def _with_arcs(places: Array, block: ArcBlock) -> Array:
-    return np.where(np.append(np.diff(block["start"]) > 0, False).take(places), places, np.int32(-1))
+    has_arcs, found = np.append(block["start"][1:] > block["start"][:-1], False), places.copy()
+    for some in slices(len(found)):
+        found[some][~has_arcs.take(found[some])] = -1
+    return found

@@ -39,7 +39,7 @@ def add_corners(
     one, six, low_bits = np.uint64(1), np.uint64(6), np.uint64(63)
     rows, columns = np.zeros((64 * WORDS + 1, WORDS), np.uint64), np.zeros((64 * WORDS + 1, WORDS), np.uint64)
     # Hubs are numbered from 1, downwards. `above` counts the rows from each bin up.
-    row_of, column_of = np.zeros(len(v_of), np.uint32), np.zeros(len(uw_start), np.uint32)
+    row_of, column_of = np.zeros(len(v_of), np.uint16), np.zeros(len(uw_start), np.uint16)
     hub_w, above = np.zeros(64 * WORDS, np.uint32), np.zeros(max(uv_bins[-1], vw_bins[-1]) + 1, np.uint64)
     height, width, lowest_v, lowest_w = one, one, len(v_of), len(uw_start)
     for v in range(len(v_of) - 1, -1, -1):
