@@ -99,6 +99,6 @@ def test_run_numbers(lengths):
 def test_many_wide_keys_are_numbered_in_order_where_their_leading_bits_tie():
     keys = np.random.default_rng(0).integers(-(2**63) + 9, 2**63, 50_000)
     keys = np.concatenate([keys, keys[:500] - 1, keys[:300]])
-    assert [each.tolist() for each in number(keys)] == [
+    assert [each.tolist() for each in sorting.number(keys)] == [
         each.tolist() for each in np.unique(keys, return_inverse=True)
     ]

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from wedgespark.arrays import Array
 from wedgespark.arrays.hashing import xxhash64
-from wedgespark.arrays.sorting import find, number, number_rows, slices, sum_by
+from wedgespark.arrays.sorting import find, number, number_rows, scatter, slices, sum_by
 from wedgespark.graph.histogram import DegreeHistogram
 from wedgespark.graph.packed import relay
 from wedgespark.graph.packed.blocks import partial_degrees
@@ -73,8 +73,11 @@ def send_to_shards(tally: Arrays, window: int, grid: Grid, by: str = "id") -> It
     numbers = np.empty(len(ids), np.min_scalar_type(count))
     for part in slices(len(ids)):
         numbers[part] = bucket(mix(ids[part]), count)
-    for each, arrays in split(numbers, tally):
-        shard = address(window, *divmod(each, int(grid.shards[window])))
+    is_flat = all(isinstance(each, np.ndarray) and each.ndim == 1 for each in tally.values())
+    # With many shards, gathering each one's rows would miss the cache at every row.
+    scatters, lowest = is_flat and len(ids) and grid.shards[window] > 16, numbers.min(initial=count)
+    for each, arrays in (scatter if scatters else split)(numbers - lowest, tally):
+        shard = address(window, *divmod(each + int(lowest), int(grid.shards[window])))
         yield Message(grid.shard_route(shard), shard, arrays)
 
 
