@@ -8,7 +8,7 @@ from wedgespark.results import Resources
 
 WORKER_BYTES, DRIVER_BYTES, ROUND_BYTES = 0.7 * 2**30, 2**30, 50e6
 
-SKEW = 0.55
+SKEW = 0.7
 """Most vertices have far less than the mean degree, and so are in fewer blocks. Fitted to the benchmark."""
 
 
@@ -22,7 +22,7 @@ def resources(rows: int, vertices: int, id_bytes: int, colors: int) -> dict[str,
 def _of_graph(rows: int, vertices: int, id_bytes: int) -> dict[str, Resources]:
     stripes, width, degree = stripes_for(rows, BLOCK_ROWS), min(id_bytes, 8), SKEW * 2 * rows / vertices
     # How often a vertex stands in a block, over all blocks.
-    entries = vertices * max(1, SKEW * (stripes + 1) * degree / (degree + stripes + 1) / SKEW**0.5)
+    entries = vertices * max(1, (stripes + 1) * degree / (degree + stripes + 1))
     tallies, blocks = (width + 1) * entries, 3 * rows + (width + 1) * entries
     names = (id_bytes + 12) * (entries + vertices) * (id_bytes > 8)
     steps = 1 + (stripes * (stripes + 1) // 2 > MOST_TARGETS)
