@@ -197,6 +197,7 @@ def random_case(seed):
 
 @pytest.mark.parametrize("command", ["estimate", "exact", "triangles", "directed", "doulion", "motifs"])
 @pytest.mark.parametrize("seed", [0, *(pytest.param(each, marks=pytest.mark.thorough) for each in (1, 2, 3))])
+@pytest.mark.thorough
 def test_both_transports_and_sql_give_the_same_numbers(spark, command, seed):
     seed += len(command)
     edges, options = random_case(seed)

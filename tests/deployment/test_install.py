@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.thorough]
 
 
 @pytest.fixture
@@ -28,7 +28,7 @@ def git_url(pytestconfig, tmp_path):
     return f"git+{repository.as_uri()}"
 
 
-@pytest.mark.parametrize("source", ["wheel", pytest.param("git_url", marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("source", ["wheel", "git_url"])
 def test_the_installed_command_estimates(
     request, source, new_python, outside, network_file, assert_describes_network, tmp_path
 ):

@@ -1,5 +1,7 @@
 """What only huge graphs and serverless platforms meet, brought about on small ones."""
 
+import os
+
 import networkx as nx
 import pandas as pd
 import pyarrow as pa
@@ -36,7 +38,7 @@ def test_two_ids_with_one_key_stay_apart_in_the_packed_engine(spark, engine, in_
     }
 
 
-@pytest.mark.portable
+@(pytest.mark.portable if os.environ.get("WEDGESPARK_TEST_CONNECT") else pytest.mark.thorough)
 @pytest.mark.usefixtures("distributed")
 @pytest.mark.parametrize("command", [each.function for each in READERS])
 def test_every_command_runs_where_caching_is_refused(spark, monkeypatch, tmp_path, command):
