@@ -73,7 +73,7 @@ def compare(
     comparison, found = comparison_of(earlier.named, later, chosen.limits, earlier.notes)
     warnings = dict(found)
     comparison = with_movers(
-        comparison, earlier.named, later, None, lambda note: warnings.update({note: WedgesparkWarning})
+        comparison, earlier.named, later, lambda note: warnings.update({note: WedgesparkWarning})
     )
     emit(warnings)
     return replace(comparison, warnings=recorded(warnings))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from wedgespark.commands.many_graphs import by_community, by_graph, by_window
+from wedgespark.commands.many_graphs import NO_BINS, by_community, by_graph, by_window
 from wedgespark.commands.query import Query
 from wedgespark.enumeration.coefficients import coefficients
 from wedgespark.enumeration.corners import add_up, top_level
@@ -159,7 +159,7 @@ def _watched(query: Query, chosen: ExactOptions) -> ClusteringResult:
         workspace.warn("No watched vertex has an edge. Check `only=`, and name its column with `vertex_id=`.")
     more = coefficients(graph, values, workspace.warn)
     with workspace.step("Enumerating the triangles"):
-        found = graph.enumerate(workspace, Wanted([EVERY_EDGE], np.array([2]), vertices=True, sums=more.sums))
+        found = graph.enumerate(workspace, Wanted([EVERY_EDGE], NO_BINS, vertices=True, sums=more.sums))
     rows = watched.join(found.vertices(), "id", "left").fillna(0)
     return query.finish(
         WatchedResult,

@@ -18,7 +18,7 @@ from wedgespark.results import Comparison, Mover, Result, WatchedResult
 from wedgespark.storage.store import find, load, read_result
 
 if TYPE_CHECKING:
-    from pyspark.sql import DataFrame, SparkSession
+    from pyspark.sql import DataFrame
 
 MOST = 20
 UNLISTED = "The vertices that changed most are not listed."
@@ -28,7 +28,6 @@ def with_movers(
     comparison: Comparison,
     old: Named | None,
     new: Named,
-    spark: SparkSession | None,
     warn: Callable[[str], None],
 ) -> Comparison:
     """Spark joins the tables if one is a DataFrame, or if they are large. Their loss fails no check."""
@@ -37,7 +36,7 @@ def with_movers(
     # Another watch list's vertices have unknown counts, and not 0.
     is_watched = any(isinstance(each.result, WatchedResult) for each in (old, new))
     frames: list[Any] = [getattr(each.result, "vertices", None) for each in (old, new)]
-    spark = next((each.sparkSession for each in frames if each is not None), spark)
+    spark = next((each.sparkSession for each in frames if each is not None), None)
     try:
         if all(each is None for each in frames) and (tables := _small_tables([old, new])):
             return replace(comparison, movers=_in_arrow(tables, is_watched))

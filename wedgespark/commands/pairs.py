@@ -16,6 +16,7 @@ from wedgespark import limits
 from wedgespark.commands.callers_rows import Rows, read_rows
 from wedgespark.commands.query import Query
 from wedgespark.commands.row_ids import with_ids
+from wedgespark.enumeration.keys import ENDS
 from wedgespark.errors import InputError
 from wedgespark.files.locating import locate
 from wedgespark.graph.interface import DRIVER, MOST_DRIVER_WEDGES, PAIR_SUMS, PairCounts
@@ -35,8 +36,6 @@ from wedgespark.results import PairsResult
 from wedgespark.spark.workspace import Workspace
 from wedgespark.spark.writing import check_readable
 from wedgespark.storage.store import load
-
-ENDS = ("src", "dst")
 
 
 def run_pairs(query: Query, chosen: PairsOptions) -> PairsResult:

@@ -223,7 +223,7 @@ class Query:
         if not self._earlier:
             return {}
         warn = partial(self.workspace.warn, category=WedgesparkWarning)
-        comparison = with_movers(result.comparison, self._earlier.named, Named(result, None), None, warn)
+        comparison = with_movers(result.comparison, self._earlier.named, Named(result, None), warn)
         return {
             "comparison": comparison,
             "run": replace(result.run, warnings=recorded(self.workspace.warnings)),
