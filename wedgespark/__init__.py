@@ -6,11 +6,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from wedgespark.commands.plan import plan
-from wedgespark.display.markup import notebook_html
-from wedgespark.display.table import render
 from wedgespark.errors import AccuracyWarning, InputError, InputWarning, SetupError, WedgesparkWarning
 from wedgespark.results import (
-    Answer,
+    Answer,  # noqa: F401
     AnyResult,
     Baseline,
     Change,
@@ -65,10 +63,6 @@ if TYPE_CHECKING:
     from wedgespark.commands.open_graph import OpenGraph, open_graph
     from wedgespark.commands.report import report
     from wedgespark.storage.store import load
-
-# A result prints itself through `display`, which reads results. This is where that circle is closed.
-Answer.as_text, Answer.as_html = render, notebook_html
-Answer._attach = lambda *arguments: import_module("wedgespark.commands.attach").attach(*arguments)
 
 # These import Spark, NumPy or SciPy, which `plan` and the command's help should not wait for.
 _MODULE_OF = {

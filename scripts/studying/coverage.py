@@ -56,7 +56,10 @@ def sampled(graph: Graph, truth: dict[str, Any], runs: int, seed: int) -> Iterat
     bins = make_bins(classes, "log2")
     for method, samples in SIZES.items():
         requests = [
-            (GlobalClustering(sampler, classes, samples), LocalClustering(sampler, classes, samples))
+            (
+                GlobalClustering(sampler, classes, samples, DELTA),
+                LocalClustering(sampler, classes, samples, DELTA),
+            )
             for _ in range(runs)
         ]
         for (whole, local), profile in zip(
@@ -68,7 +71,7 @@ def sampled(graph: Graph, truth: dict[str, Any], runs: int, seed: int) -> Iterat
                 ("local_clustering", local.clustering),
                 ("local_clustering_all_vertices", local.clustering_all_vertices),
             ):
-                yield kind, method, measure(DELTA), truth[kind]
+                yield kind, method, measure(), truth[kind]
             for found, true_bin in zip(profile, truth["degree_bins"], strict=True):
                 yield "bin clustering", method, found.clustering, true_bin["clustering"]
 

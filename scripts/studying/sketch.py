@@ -16,11 +16,11 @@ from wedgespark.enumeration.exact import EVERY_EDGE
 from wedgespark.graph.interface import GraphSpec, Wanted
 from wedgespark.graph.packed.engine import PackedGraph
 from wedgespark.graph.packed.on_driver import DriverTransport
-from wedgespark.graph.packed.stored import Stored
+from wedgespark.graph.packed.stored import StoredGraph
 from wedgespark.reading import EdgeTable, Feed
-from wedgespark.reading.delivery.feeds import Source
+from wedgespark.reading.delivery.feeds import FeedSource
 from wedgespark.sketching.coloring import Coloring, salt_for
-from wedgespark.sketching.estimates import Estimates, Sample
+from wedgespark.sketching.estimates import Estimates, SketchSums
 from wedgespark.sketching.hubs import hub_count
 from wedgespark.spark.workspace import Workspace
 
@@ -70,9 +70,9 @@ def sums_of(edges: Array, coloring: Coloring) -> Array:
     """What the command counts, without Spark."""
     whole, sampling = pa.record_batch([*map(pa.array, edges.T)], ["src", "dst"]), coloring.in_tasks()
     rows = pa.Table.from_batches(sampling.tagged([whole.take(sampling.keeps(whole))]))
-    feed = Feed(NotImplemented, lambda _: Source(NotImplemented, iter, rows))
+    feed = Feed(NotImplemented, lambda _: FeedSource(NotImplemented, iter, rows))
     with Workspace(NotImplemented) as workspace:
-        stored = Stored(workspace, DriverTransport(), EdgeTable([feed], len(rows), False), GraphSpec())
+        stored = StoredGraph(workspace, DriverTransport(), EdgeTable([feed], len(rows), False), GraphSpec())
         found = PackedGraph(stored).enumerate(workspace, Wanted([EVERY_EDGE], np.array([2]), edges=True))
         return found.edge_sums()
 
@@ -81,11 +81,11 @@ def trials(case: Case, colors: int, seeds: Sequence[int]) -> Iterator[dict[float
     for seed in seeds:
         coloring = Coloring(salt_for(seed, 0), colors, case.hubs)
         sums = sums_of(case.edges, coloring)
-        if case.scans_again and Sample(sums, colors, DELTAS[1]).misses_hubs():
+        if case.scans_again and SketchSums(sums, colors, DELTAS[1]).misses_hubs():
             hashes = xxhash64(coloring.salt, case.edges.ravel()).reshape(-1, 2) & (colors - 1)
             hubs = _most_frequent(case.edges[hashes[:, 0] == hashes[:, 1]], len(case.hubs))
             sums = sums_of(case.edges, Coloring(salt_for(seed, 2), colors, hubs))
-        yield {delta: Sample(sums, colors, delta).estimates() for delta in DELTAS}
+        yield {delta: SketchSums(sums, colors, delta).estimates() for delta in DELTAS}
 
 
 def misses(found: Sequence[Estimates], truth: Estimates) -> list[int]:

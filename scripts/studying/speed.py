@@ -36,7 +36,7 @@ def seconds_on(workspace: Workspace, graph: Graph) -> Seconds:
         if measure == "bins":
             return fixed_profile(Sampler(graph, seed), bins, samples, 1)
         kind = GlobalClustering if measure == "global" else LocalClustering
-        return kind(Sampler(graph, seed), classes, samples).clustering(DELTA)
+        return kind(Sampler(graph, seed), classes, samples, DELTA).clustering()
 
     wanted = Wanted([EVERY_EDGE], np.array([each.low for each in bins], np.int64))
     methods: dict[str, Callable[[int], object]] = {

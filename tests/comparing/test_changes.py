@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import wedgespark
 from wedgespark import InputError, Measure
-from wedgespark.comparing.changes import Side, change_of, exceeds_noise, verdict
+from wedgespark.comparing.changes import RunMeasure, change_of, exceeds_noise, verdict
 from wedgespark.options.checks import Limit
 
 
@@ -31,7 +31,7 @@ def check(result, name, old, new, limit):
 
 def test_the_interval_of_a_change_spans_both_runs_intervals():
     found = change_of(
-        "triangles", None, Side(sampled(80, 100, 125), 0.01), Side(sampled(150, 160, 200), 0.02)
+        "triangles", None, RunMeasure(sampled(80, 100, 125), 0.01), RunMeasure(sampled(150, 160, 200), 0.02)
     )
     assert (found.old, found.new, found.delta) == (100, 160, 0.03)
     assert found.change == Measure(60, 25, 120, 200, exact=False)
@@ -39,14 +39,16 @@ def test_the_interval_of_a_change_spans_both_runs_intervals():
 
 
 def test_exact_counts_stay_integers_and_risk_nothing():
-    found = change_of("edges", None, Side(Measure.known(10**20), 0.1), Side(Measure.known(10**20 + 1), 0.1))
+    found = change_of(
+        "edges", None, RunMeasure(Measure.known(10**20), 0.1), RunMeasure(Measure.known(10**20 + 1), 0.1)
+    )
     assert (found.change, found.delta, exceeds_noise(found)) == (Measure.known(1), 0, True)
 
 
 def test_an_old_value_that_may_be_zero_has_no_largest_relative_change():
-    new = Side(sampled(20, 30, 40), 0.1)
-    assert change_of("", None, Side(sampled(0, 5, 10), 0.1), new).relative_change.high is None
-    assert change_of("", None, Side(Measure.known(0), 0.1), new).relative_change.estimate is None
+    new = RunMeasure(sampled(20, 30, 40), 0.1)
+    assert change_of("", None, RunMeasure(sampled(0, 5, 10), 0.1), new).relative_change.high is None
+    assert change_of("", None, RunMeasure(Measure.known(0), 0.1), new).relative_change.estimate is None
 
 
 bounds = st.lists(st.integers(0, 12), min_size=2, max_size=2).map(sorted)
@@ -57,7 +59,7 @@ def test_a_verdict_is_that_of_every_pair_of_values_in_the_intervals(old, new, wr
     size = Fraction(written.rstrip("%"))
     values = ([Fraction(at, 8) for at in range(8 * low, 8 * high + 1)] for low, high in (old, new))
     within = {abs(b - a) <= (size * a / 100 if "%" in written else size) for a, b in product(*values)}
-    sides = (Side(sampled(low, low, high), 0.1) for low, high in (old, new))
+    sides = (RunMeasure(sampled(low, low, high), 0.1) for low, high in (old, new))
     expected = "undecided" if len(within) == 2 else "passed" if True in within else "failed"
     assert verdict(*sides, Limit.of(f"triangles={written}")) == expected
 

@@ -57,6 +57,7 @@ def shape(grid):
         ([2 * MILLION], 1, {"on_driver": True}, ([3], [2], 6, 3, 6)),
         # The root of rows / 2^21 in stripes. A task takes six shards, and 2^22 / 1.5 rows of blocks.
         ([256 * MILLION], 2, {}, ([12], [11], 91, 22, 182)),
+        ([256 * MILLION], 2, {"weighted": True}, ([16], [8], 136, 22, 136)),
         ([256 * MILLION], 2, {"simple": True}, ([1], [128], 91, 22, 1)),
         ([4 * MILLION], 1, {"listed": 92 * MILLION}, ([2], [13], 3, 5, 27)),
         # Names take 2 * 64M * 112 bytes: 85 tasks of 160 MiB, and the room of 256M further rows.

@@ -39,15 +39,15 @@ from wedgespark.graph.packed.engine import PackedGraph
 from wedgespark.graph.packed.loading import count_by_time
 from wedgespark.graph.packed.messages import binary_column, decode, encode, joined
 from wedgespark.graph.packed.on_driver import DriverMessages, DriverTransport
-from wedgespark.graph.packed.stored import Stored
+from wedgespark.graph.packed.stored import StoredGraph
 from wedgespark.graph.packed.triples.schedule import Schedule
 from wedgespark.graph.packed.triples.vertex_kernel import add_corners
 from wedgespark.reading import EdgeTable, Feed
-from wedgespark.reading.delivery.feeds import Source
+from wedgespark.reading.delivery.feeds import FeedSource
 from wedgespark.reading.tasks.converting import convert
 from wedgespark.sampling.population import Population
 from wedgespark.sampling.sampler import Sampler
-from wedgespark.sampling.shapes import Path, Star, Wedge
+from wedgespark.sampling.shapes import Star, ThreePath, Wedge
 
 ID_KINDS = [int, "é{}".format, lambda vertex: (vertex - 9) << 58]
 
@@ -66,6 +66,7 @@ sizes = st.fixed_dictionaries(
         "packed.on_driver.SMALLEST_BLOCK_ROWS": st.sampled_from([25, 1000]),
         "packed.grid.SHARD_ROWS": st.sampled_from([70, 1000]),
         "packed.grid.MOST_TARGETS": st.sampled_from([3, 4096]),
+        "packed.messages.MOST_HELD_BYTES": st.sampled_from([10**9, 10**9, 2000]),
         "packed.relay.BLOCK_ROWS": st.sampled_from([20, 1000]),
         "packed.stored.HISTOGRAMS_PER_TASK": st.sampled_from([2, 64]),
         "packed.asking.CANDIDATES_PER_TASK": st.sampled_from([150, 10**6]),
@@ -87,7 +88,7 @@ def feed_of(rows, names):
             else batches
         )
 
-    return Feed(None, lambda _: Source(None, converted, pa.Table.from_batches(table.to_batches(7))))
+    return Feed(None, lambda _: FeedSource(None, converted, pa.Table.from_batches(table.to_batches(7))))
 
 
 def edge_table(rows, third="time"):
@@ -106,7 +107,9 @@ def built(rows, sizes, third="time", **spec):
         workspace.step = nullcontext
         patch.setattr(DriverMessages, "to_frame", rows_in_place_of_a_frame)
         yield (
-            PackedGraph(Stored(workspace, DriverTransport(), edge_table(rows, third), GraphSpec(**spec))),
+            PackedGraph(
+                StoredGraph(workspace, DriverTransport(), edge_table(rows, third), GraphSpec(**spec))
+            ),
             workspace,
         )
 
@@ -125,7 +128,7 @@ def sampled(graph, *shapes):
 @given(edge_lists(), sizes)
 def test_wedges_stars_and_paths_are_the_plain_graphs(edges, sizes):
     shapes = [(view, shape) for view in (View.PLAIN, View.HINGES) for shape in (Wedge(), Star())]
-    shapes += [(View.PATHS, Path(with_chords=True)), (View.CENTERED_PATHS, Path(with_chords=False))]
+    shapes += [(View.PATHS, ThreePath(with_chords=True)), (View.CENTERED_PATHS, ThreePath(with_chords=False))]
     with built([*edges, (None, 1), (1, None)], sizes) as (graph, _):
         packed, plain = (
             sampled(each.with_hinges().with_paths(View.PATHS).with_paths(View.CENTERED_PATHS), *shapes)
@@ -443,7 +446,7 @@ def test_a_symmetric_input_has_each_weight_in_both_directions():
     with pytest.MonkeyPatch.context() as patch, ExitStack() as workspace:
         patch.setattr(DriverMessages, "to_frame", rows_in_place_of_a_frame)
         graph = PackedGraph(
-            Stored(workspace, DriverTransport(), table, GraphSpec(values=EdgeValues(True, True)))
+            StoredGraph(workspace, DriverTransport(), table, GraphSpec(values=EdgeValues(True, True)))
         )
         assert sorted(graph.enumerate(workspace, wanted).vertices()) == [
             (v, 2, 1, 4, pytest.approx(4 * 2 * 6)) for v in (1, 2, 3)
@@ -456,7 +459,14 @@ def test_the_grid_is_planned_from_the_table_and_the_transport(monkeypatch):
     table = EdgeTable([], 2**27, True, id_bytes=9, listed=7)
     for transport.name, labels, listed in (("driver", None, 0), ("spark", "labels", 7)):
         with pytest.raises(StopIteration):
-            Stored(None, transport, table, GraphSpec(labels=labels))
+            StoredGraph(None, transport, table, GraphSpec(labels=labels))
         plan.assert_called_with(
-            [2**27], 16, simple=False, listed=listed, id_bytes=9, on_driver=not listed, least_cores=4
+            [2**27],
+            16,
+            simple=False,
+            weighted=False,
+            listed=listed,
+            id_bytes=9,
+            on_driver=not listed,
+            least_cores=4,
         )

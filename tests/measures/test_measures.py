@@ -35,7 +35,7 @@ def undirected_pairs(edges, binning, samples, delta, seed=0):
     graph = truth.simple(edges)
     plain = PlainGraph(edges, labels={v: FIRST_VALUE + v % 3 - 1 for v in graph if v % 3})
     sampler, classes = Sampler(plain, seed), plain.histogram
-    whole, local = GlobalClustering(sampler, classes, samples), LocalClustering(sampler, classes, samples)
+    whole, local = (kind(sampler, classes, samples, delta) for kind in (GlobalClustering, LocalClustering))
     rounds, goal = Rounds(sampler), Goal(delta, 1)
     profile = DegreeProfile(rounds, goal, samples, make_bins(classes, binning))
     groups, same = (
@@ -44,7 +44,7 @@ def undirected_pairs(edges, binning, samples, delta, seed=0):
     )
     assert rounds.finish() == []
     measures = [whole.clustering, whole.triangles, local.clustering, local.clustering_all_vertices]
-    yield from zip((each(delta) for each in measures), truth.measures_of(graph).values(), strict=True)
+    yield from zip((each() for each in measures), truth.measures_of(graph).values(), strict=True)
     assert sum(each.vertices for each in profile.bins()) == sum(d >= 2 for _, d in graph.degree)
     for each in profile.bins():
         yield from zip(

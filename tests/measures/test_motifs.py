@@ -20,7 +20,7 @@ from wedgespark.measures.motifs.induced import PATTERNS, InducedPatterns
 from wedgespark.measures.search import Rule, finish
 from wedgespark.results import Measure
 from wedgespark.sampling.sampler import Sampler
-from wedgespark.sampling.shapes import Path
+from wedgespark.sampling.shapes import ThreePath
 
 RUNS, DELTA = 1_000, 0.1
 
@@ -61,7 +61,7 @@ def test_no_kind_of_interval_misses_more_often_than_delta_unless_the_sampler_is_
     monkeypatch.setattr("wedgespark.graph.histogram.FEWEST_HUBS", 20)
     monkeypatch.setattr("wedgespark.measures.search.SMALLEST_BATCH", 30)
     if is_biased:
-        monkeypatch.setattr(Path, "draw", lambda _, classes, __: np.zeros((len(classes.rows), 2), int))
+        monkeypatch.setattr(ThreePath, "draw", lambda _, classes, __: np.zeros((len(classes.rows), 2), int))
     graph = nx.powerlaw_cluster_graph(48, 9, 0.7, seed=1)
     plain, values, pairs = with_all_layers(graph), truth.motifs_of(graph), []
     for seed in range(RUNS // 100):

@@ -16,7 +16,15 @@ from wedgespark.measures.allocation import plan_round
 from wedgespark.measures.rounds import Rounds
 from wedgespark.measures.search import Ending, Rule, Search
 from wedgespark.measures.shares import share_of
-from wedgespark.measures.stages import Estimator, Goal, Need, Part, Source, margin, relative_margin
+from wedgespark.measures.stages import (
+    Estimator,
+    Goal,
+    Need,
+    StagedMeasure,
+    WedgeSource,
+    margin,
+    relative_margin,
+)
 
 GOAL = Goal(0.1, 0.05, 0.1)
 HUGE = 10**12
@@ -49,7 +57,6 @@ class Tosser:
         class Batch:
             population = coins
 
-            @property
             def scores(self):
                 tosser.rounds += [[]] * bool(tosser.rounds[-1])
                 return scores
@@ -62,12 +69,12 @@ class Tosser:
 
 
 def read(batch, delta):
-    return (share_of(batch.scores, delta, exact=batch.population.is_exhaustive),)
+    return (share_of(batch.scores(), delta, exact=batch.population.is_exhaustive),)
 
 
 def coin_part(*coins, goal=GOAL):
-    sources = [each if isinstance(each, Source) else Source(each, "coins") for each in coins]
-    return Part("coins", goal, [Estimator(each, read) for each in sources])
+    sources = [each if isinstance(each, WedgeSource) else WedgeSource(each, "coins") for each in coins]
+    return StagedMeasure("coins", goal, [Estimator(each, read) for each in sources])
 
 
 def finish(*parts, budget=10**6, sampler=None, **options):
@@ -80,8 +87,10 @@ def finish(*parts, budget=10**6, sampler=None, **options):
 
 def told(*stages, goal=GOAL):
     """A part that has had these stages, each a size and some measures. Also the δ that each was read at."""
-    deltas, source = [], Source(Coins(0), "coins")
-    part = Part("told", goal, [Estimator(source, lambda batch, delta: deltas.append(delta) or batch.found)])
+    deltas, source = [], WedgeSource(Coins(0), "coins")
+    part = StagedMeasure(
+        "told", goal, [Estimator(source, lambda batch, delta: deltas.append(delta) or batch.found)]
+    )
     for size, *found in stages:
         part.take({source: SimpleNamespace(population=Coins(0, samples=size), found=tuple(found))})
     return part, deltas
@@ -148,13 +157,13 @@ def test_the_need_follows_the_square_of_the_width(measures, likely, least):
 
 
 def test_a_part_whose_sampler_misses_epsilon_turns_to_its_own_whatever_the_budget():
-    own, shared = Estimator(Source(Coins(0.5), "own"), read), Source(Coins(0.5), "shared")
+    own, shared = Estimator(WedgeSource(Coins(0.5), "own"), read), WedgeSource(Coins(0.5), "shared")
     for width, sizes in ((0.051, [[738], [877]]), (0.04, [[738]])):
         rough = Estimator(
             shared,
-            lambda batch, _, width=width: (interval(0.9 - width, 0.9, 0.9 + width),) * batch.scores.ndim,
+            lambda batch, _, width=width: (interval(0.9 - width, 0.9, 0.9 + width),) * batch.scores().ndim,
         )
-        part = Part("bin", GOAL, [rough, own], bounded_by=own)
+        part = StagedMeasure("bin", GOAL, [rough, own], bounded_by=own)
         assert finish(part, budget=0)[1] == sizes
         assert (part.best.source.sampler, margin(part.best.measures[0]) <= 0.05) == (
             "own" if width > 0.05 else "shared",
@@ -256,7 +265,9 @@ def test_a_search_that_may_need_its_whole_budget_keeps_it():
 def test_a_check_of_all_wedges_for_a_part_makes_the_search_exact_too():
     sampler, search, rounds = searching(0.5, Rule(100, 10**6, 0.1), total=50_000)
     hinges = Estimator(rounds.hinges, read)
-    part = rounds.add(Part("rare", GOAL, [Estimator(Source(Coins(0), "own"), read), hinges]), 738)
+    part = rounds.add(
+        StagedMeasure("rare", GOAL, [Estimator(WedgeSource(Coins(0), "own"), read), hinges]), 738
+    )
     assert (rounds.finish(), sampler.sizes) == ([], [[20_000, 738], [50_000]])
     assert search.share() == part.best.measures[0] == Measure.known(0.5, 50_000)
 
@@ -274,7 +285,7 @@ def needing(likely, *sources, least=0, must=0, smallest=1):
 
 
 def test_the_plan_of_a_round():
-    a, b, c, shared, small = (Source(Coins(0, total), "") for total in (HUGE, HUGE, HUGE, 1_000, 50))
+    a, b, c, shared, small = (WedgeSource(Coins(0, total), "") for total in (HUGE, HUGE, HUGE, 1_000, 50))
     parts = [needing(700, a), needing(100, b), needing(300, c)]
     assert plan_round(parts, 1_100, False, {}) == {a: 700, b: 100, c: 300}
     assert plan_round(parts, 1_099, False, {}) == {b: 100, c: 300}

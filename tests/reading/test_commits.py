@@ -232,3 +232,6 @@ def test_a_failed_attempts_file_among_our_own_counts_for_nothing(spark, tmp_path
     result = wedgespark.exact(rows, weight="w", per_vertex=True, output=tmp_path / "out", engine="packed")
     assert result.graph.rows_read == 3
     assert [row.strength for row in wedgespark.load(tmp_path / "out", spark).vertices.collect()] == [2, 2, 2]
+    wedgespark.exact([(1, 2), (2, 3)], spark=spark, per_vertex=True, output=tmp_path / "path")
+    movers = wedgespark.compare(tmp_path / "out", tmp_path / "path").movers
+    assert [(each.id, each.old, each.new) for each in movers] == [(1, 1, 0), (2, 1, 0), (3, 1, 0)]

@@ -8,20 +8,20 @@ from pyspark.sql import functions as F
 from pyspark.sql.types import StringType
 
 from wedgespark.errors import InputError
-from wedgespark.reading.values.ids import IdColumn, Kind
+from wedgespark.reading.values.ids import IdColumn, IdKind
 
 KINDS_IN_TEXT = {
-    Kind.INTEGER: ["0", "12", "-3", str(2**63 - 1), str(-(2**63))],
-    Kind.HUGE: [str(2**63), str(-(2**63) - 1), "9" * 50],
-    Kind.INTEGER | Kind.INTEGRAL_REAL: ["12.0", "-3.000", "9007199254740993.0"],
-    Kind.INTEGRAL_REAL: ["1e+05", "1.5E7", "1.200000000000000000e+01"],
-    Kind.FRACTION: ["1.5", ".5", "-0.25", "1e-05", "9007199254740993.5"],
-    Kind.ROUNDED: ["1.23457E+11"],
-    Kind.NUMERAL: ["007", "+7", "-0", "12.", "12e4"],
-    Kind.MARKER: ["NA", "NULL", "NaN", "\\N"],
-    Kind.WORD: ["na", "1.2.3", "12\n", "\uff11", "0x1f", "inf", "1d"],
-    Kind.WORD | Kind.PADDED: [" 12", "a "],
-    Kind(0): ["", None],
+    IdKind.INTEGER: ["0", "12", "-3", str(2**63 - 1), str(-(2**63))],
+    IdKind.HUGE: [str(2**63), str(-(2**63) - 1), "9" * 50],
+    IdKind.INTEGER | IdKind.INTEGRAL_REAL: ["12.0", "-3.000", "9007199254740993.0"],
+    IdKind.INTEGRAL_REAL: ["1e+05", "1.5E7", "1.200000000000000000e+01"],
+    IdKind.FRACTION: ["1.5", ".5", "-0.25", "1e-05", "9007199254740993.5"],
+    IdKind.ROUNDED: ["1.23457E+11"],
+    IdKind.NUMERAL: ["007", "+7", "-0", "12.", "12e4"],
+    IdKind.MARKER: ["NA", "NULL", "NaN", "\\N"],
+    IdKind.WORD: ["na", "1.2.3", "12\n", "\uff11", "0x1f", "inf", "1d"],
+    IdKind.WORD | IdKind.PADDED: [" 12", "a "],
+    IdKind(0): ["", None],
 }
 
 

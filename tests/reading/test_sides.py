@@ -5,7 +5,7 @@ import pytest
 
 import wedgespark
 from wedgespark.errors import InputError
-from wedgespark.reading.surveys.sides import Sides
+from wedgespark.reading.surveys.sides import VertexSides
 
 RATINGS = "userId,movieId,rating\n1,2,4.5\n2,3,1.5\n3,1,2.5\n"
 """Read as one set of ids, it is a triangle."""
@@ -101,7 +101,7 @@ def test_inputs_are_bipartite_together_only_if_their_sets_stay_apart(
 def test_inputs_that_may_not_mean_the_same_two_sets_raise_doubts(open_parts, save):
     def doubts(*contents, bipartite=None, **given):
         opened = [open_parts(save(each, f"{at}.txt"), **given) for at, each in enumerate(contents)]
-        return "".join(Sides([each.parts[0] for each in opened], bipartite).doubts())
+        return "".join(VertexSides([each.parts[0] for each in opened], bipartite).doubts())
 
     swapped = "reader,paper\n1,2\n", "paper,reader\n2,1\n"
     assert "`src=` and `dst=`" in doubts(*swapped, bipartite=True)

@@ -49,6 +49,9 @@ def test_every_argument_is_there_and_no_new_one_is_required(name, released):
     positional, keywords = (part.split() for part in released.split("*"))
     signature = inspect.signature(attrgetter(name)(wedgespark))
     bound = signature.bind(*positional, **dict(zip(keywords, keywords, strict=True)))
+    # A method's first argument is its object, whatever its name.
+    if name.endswith(("as_text", "as_html")):
+        bound.arguments[positional[0]] = bound.arguments.pop("self")
     assert bound.arguments == {each: each for each in (*positional, *keywords)}
 
 

@@ -60,7 +60,7 @@ def variance_over_seeds(seeds=150, samples=120):
     triangles = nx.disjoint_union_all([nx.cycle_graph(3)] * 100)
     graph = PlainGraph(nx.disjoint_union(triangles, nx.cycle_graph(300)).edges)
     means = [
-        Sampler(graph, seed).request(Population(graph.histogram, samples)).scores.mean()
+        Sampler(graph, seed).request(Population(graph.histogram, samples)).scores().mean()
         for seed in range(seeds)
     ]
     return sum((mean - 0.5) ** 2 for mean in means) / (0.25 / samples), seeds
@@ -103,7 +103,7 @@ def test_the_passes_follow_the_samples_and_not_the_populations():
     graph, steps = PlainGraph(SMALL.edges), []
     sampler = Sampler(graph, 0, lambda step: steps.append(step) or np.errstate())
     samples = [sampler.request(Population(graph.histogram, 10)) for _ in range(500)]
-    assert all(len(sample.scores) == 10 for sample in samples)
+    assert all(len(sample.scores()) == 10 for sample in samples)
     assert len(steps) == 3
 
 

@@ -35,8 +35,8 @@ def test_they_cover_on_hard_graphs(name):
 
 
 def test_without_the_allowance_for_heavy_edges_they_would_not(monkeypatch):
-    measure = estimates.Sample._measure
-    monkeypatch.setattr(estimates.Sample, "_measure", lambda *given: measure(*given[:-1], 0))
+    measure = estimates.SketchSums._measure
+    monkeypatch.setattr(estimates.SketchSums, "_measure", lambda *given: measure(*given[:-1], 0))
     found, truth = run(HARD["3 books that the pilot misses"], 8, 20)
     assert study.misses(found[0.001], truth)[1] > 10
 

@@ -17,7 +17,7 @@ from wedgespark import InputError
 from wedgespark.files.locating import locate
 from wedgespark.reading.delivery.snapshot import InputSnapshot
 from wedgespark.sketching.coloring import Coloring, colors_for, salt_for
-from wedgespark.sketching.estimates import Sample
+from wedgespark.sketching.estimates import SketchSums
 from wedgespark.storage.sketches import read_sketch
 
 GRAPH = nx.powerlaw_cluster_graph(600, 8, 0.8, seed=1)
@@ -73,7 +73,7 @@ def test_each_engine_gives_the_numbers_of_the_study(spark, tmp_path, request, en
     result = wedgespark.sketch(ROWS * 2**20, spark=spark, colors=2, seed=5, engine=engine, output=tmp_path)
     state = read_sketch(locate(str(tmp_path), spark), spark).state
     sums = study.sums_of(ROWS.to_numpy() * 2**20, Coloring(salt_for(5, 0), 2, tuple(state.hubs)))
-    assert result.top_measures() == Sample(sums, 2, 0.001).estimates()._asdict()
+    assert result.top_measures() == SketchSums(sums, 2, 0.001).estimates()._asdict()
     assert max(GRAPH, key=GRAPH.degree) * 2**20 == state.hubs[0]
     assert result.triangles.low < sum(nx.triangles(GRAPH).values()) / 3 < result.triangles.high
 

@@ -56,7 +56,7 @@ GROUPS = {
 }
 
 
-class Parser(argparse.ArgumentParser):
+class CommandParser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today would break when an option is added.
         super().__init__(allow_abbrev=False, **settings)
@@ -65,8 +65,10 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message}\nSee {self.prog} --help.")
 
 
-def make_parser() -> Parser:
-    parser = Parser(prog="wedgespark", description="How clustered is a huge graph? Wedge sampling on Spark.")
+def make_parser() -> CommandParser:
+    parser = CommandParser(
+        prog="wedgespark", description="How clustered is a huge graph? Wedge sampling on Spark."
+    )
     parser.add_argument("--version", action="version", version=f"wedgespark {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for command in READERS:
@@ -102,8 +104,8 @@ def make_parser() -> Parser:
     return parser
 
 
-def _add(commands: Any, name: str, command: Command) -> Parser:
-    parser: Parser = commands.add_parser(
+def _add(commands: Any, name: str, command: Command) -> CommandParser:
+    parser: CommandParser = commands.add_parser(
         name, help=command.summary, description=f"{name}: {command.summary}."
     )
     parser.set_defaults(command=command, inputs=[])

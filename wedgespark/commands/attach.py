@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from pyspark.sql import DataFrame, SparkSession, Window
@@ -31,20 +31,23 @@ from wedgespark.results import ClusteringResult, Run
 from wedgespark.spark.workspace import Workspace
 
 
-def attach(result: ClusteringResult, rows: Any, options: Mapping[str, Any]) -> DataFrame:
-    chosen, vertices, edges = AttachOptions.of(options), result.vertices, result.edges
-    given = {"src": chosen.src, "dst": chosen.dst} if chosen.id is None else {"id": chosen.id}
+def attach(
+    result: ClusteringResult, rows: Any, *, src: Any, dst: Any, id: Any, time: Any, prefix: str
+) -> DataFrame:
+    options = AttachOptions(src=src, dst=dst, id=id, time=time, prefix=prefix).parsed()
+    vertices, edges = result.vertices, result.edges
+    given = {"src": options.src, "dst": options.dst} if options.id is None else {"id": options.id}
     keys = {role: f"wedgespark_{role}_{uuid.uuid4().hex}" for role in given}
     # Each join: a table, what the rows give for its key columns, and the start of its other columns' names.
     joins = []
-    if edges is not None and chosen.id is None:
+    if edges is not None and options.id is None:
         joins.append((edges, {"src": F.least(*keys.values()), "dst": F.greatest(*keys.values())}, ""))
     if vertices is not None:
         joins += [(vertices, {"id": F.col(key)}, f"{role}_" * (role != "id")) for role, key in keys.items()]
     if not joins:
         raise InputError(
-            f"This result has no table of vertices{' or edges' * (chosen.id is None)}. Run exact with "
-            f"per_vertex=True{' or per_edge=True' * (chosen.id is None)}, or load it while Spark is running."
+            f"This result has no table of vertices{' or edges' * (options.id is None)}. Run exact with "
+            f"per_vertex=True{' or per_edge=True' * (options.id is None)}, or load it while Spark is running."
         )
     emit(dict.fromkeys(_unread_names(result.run), WedgesparkWarning))
     as_long = isinstance(joins[0][0].schema[next(iter(joins[0][1]))].dataType, LongType)
@@ -52,13 +55,13 @@ def attach(result: ClusteringResult, rows: Any, options: Mapping[str, Any]) -> D
         rows = _in_spark(joins[0][0].sparkSession, rows)
     taken, run, key = {name.casefold() for name in rows.columns}, result.run, _fresh()
     joined = with_ids(rows, given, IdRules(run.detected, run.id_types, run.options), keys, as_long=as_long)
-    joined = _with_key(joined, key, result, chosen.time)
+    joined = _with_key(joined, key, result, options.time)
     for table, own_keys, start in joins:
         table = _with_span(table, result) if "end" in table.columns else table
         own = {
             name: _fresh() for name in (*own_keys, "graph", "start", "end", "until") if name in table.columns
         }
-        names = [own.get(name, f"{chosen.prefix}{start}{name}") for name in table.columns]
+        names = [own.get(name, f"{options.prefix}{start}{name}") for name in table.columns]
         if clashes := [name for name in names if name.casefold() in taken]:
             raise InputError(
                 f"The DataFrame already has the column {clashes[0]!r}. "

@@ -16,18 +16,18 @@ from wedgespark.reading.delivery.snapshot import InputSnapshot
 from wedgespark.reading.edges import open_inputs
 from wedgespark.reading.files.damage import blame_condition
 from wedgespark.reading.files.staging import Staging
-from wedgespark.reading.inputs.memory.kinds import Source
+from wedgespark.reading.inputs.memory.kinds import EdgeInput
 from wedgespark.reading.parts.part import Part
 from wedgespark.reading.parts.request import Request
 from wedgespark.reading.surveys.conversion import Conversion
 from wedgespark.reading.surveys.survey import Survey, id_column, survey
 from wedgespark.reading.surveys.times import TimeColumn
-from wedgespark.reading.values.ids import IdColumn, Kind
+from wedgespark.reading.values.ids import IdColumn, IdKind
 from wedgespark.reading.values.time_text import blame_format
 from wedgespark.spark.workspace import Workspace
 
 
-class Rows(NamedTuple):
+class CallersRows(NamedTuple):
     part: Part
     frame: DataFrame
     """It has the part's roles, of which the expressions below are made."""
@@ -45,13 +45,13 @@ class Rows(NamedTuple):
 def read_rows(
     workspace: Workspace,
     snapshot: InputSnapshot,
-    source: Source,
+    source: EdgeInput,
     wanted: Columns,
     options: FineInputOptions,
     *,
     in_tasks: bool,
     are_edges: bool = False,
-) -> list[Rows]:
+) -> list[CallersRows]:
     request = Request(workspace, Staging(workspace), snapshot, "", wanted, options, in_tasks, keeps_all=True)
     with snapshot.unchanged(), blame_condition(options.where), blame_format(options.time_format):
         parts = [part for part in open_inputs(request, source) if not part.origin.lists_vertices]
@@ -69,7 +69,7 @@ def read_rows(
             surveyed, clock = conversion.survey(part) if conversion else look(part, 0, ids), clocks.get(part)
             time = clock.microseconds(workspace, surveyed.found) if clock else None
             frame = part.frame().where(~F.col("alone")) if part.has_lists else part.frame()
-            own = Rows(part, frame, _columns(part, surveyed, options), surveyed.size, clock, time)
+            own = CallersRows(part, frame, _columns(part, surveyed, options), surveyed.size, clock, time)
             found.append(own._replace(ids=conversion.ids(part)) if conversion else own)
         return found
 
@@ -85,7 +85,7 @@ def _columns(part: Part, surveyed: Survey, options: FineInputOptions) -> dict[st
         role = roles.get(at, "")
         is_spread = role in ids and (part.has_lists or options.split is not None)
         column = F.col(name := role if is_spread else name)
-        if is_untyped and role in ids and not surveyed.kinds & ~(Kind.INTEGER | Kind.MARKER):
+        if is_untyped and role in ids and not surveyed.kinds & ~(IdKind.INTEGER | IdKind.MARKER):
             column = replace(ids[role], name=name, type=StringType()).as_long(surveyed.kinds)
         if role not in ids and selection and (type := selection.key_types.get(part.names[at])):
             column = column.cast(type)

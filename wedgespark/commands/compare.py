@@ -58,19 +58,19 @@ def compare(
         >>> found.passed, [check.status for check in found.checks]
         (False, ['failed', 'passed'])
     """
-    chosen = CheckOptions.of({"max_change": max_change, "compare_to_passed": compare_to_passed})
+    options = CheckOptions(max_change=max_change, compare_to_passed=compare_to_passed).parsed()  # type: ignore[arg-type]
     check_sources([old, new], "compare")
     later = named(new)
-    _refuse_unknown(chosen, later)
+    _refuse_unknown(options, later)
     run = later.result.run
     # Earlier releases knew their start only to the second.
     date = RunDate(run.in_time()[0], bool(run.options.get("date")), run.started_microsecond is None)
     if isinstance(old, Result):
-        earlier = _as_named(named(old), chosen, date)
+        earlier = _as_named(named(old), options, date)
     else:
         location = find(os.fspath(old), None)[0]
-        earlier = find_earlier(location, chosen, date, is_unfit=lambda each: each == later.result)
-    comparison, found = comparison_of(earlier.named, later, chosen.limits, earlier.notes)
+        earlier = find_earlier(location, options, date, is_unfit=lambda each: each == later.result)
+    comparison, found = comparison_of(earlier.named, later, options.limits, earlier.notes)
     warnings = dict(found)
     comparison = with_movers(
         comparison, earlier.named, later, lambda note: warnings.update({note: WedgesparkWarning})
@@ -99,7 +99,7 @@ class RunDate(NamedTuple):
 
 def find_earlier(
     location: Location,
-    chosen: CheckOptions,
+    options: CheckOptions,
     date: RunDate,
     *,
     is_own: Callable[[Location], bool] = lambda _: False,
@@ -112,20 +112,20 @@ def find_earlier(
                 "`compare_to=` names the run's own `output=`, so a second try would pass where the first "
                 "failed.\nGive each run a folder, and `compare_to=` a pattern such as 'results/*'."
             )
-        return _as_named(Named(read_numbers(location), str(location)), chosen, date)
+        return _as_named(Named(read_numbers(location), str(location)), options, date)
 
     def is_usable(each: Result) -> bool:
-        has_failed = chosen.compare_to_passed and each.comparison and not each.comparison.passed
+        has_failed = options.compare_to_passed and each.comparison and not each.comparison.passed
         return (
             date.follows(each)
             and not (has_failed or is_unfit(each))
-            and (any(fitness(each)) or not chosen.limits)
+            and (any(fitness(each)) or not options.limits)
         )
 
     def fitness(each: Result) -> tuple[int, int]:
         """How many of the checks it can decide, and how many of their measures it has."""
         measures = checkable(each)
-        own = [measures[limit.measure] for limit in chosen.limits if limit.measure in measures]
+        own = [measures[limit.measure] for limit in options.limits if limit.measure in measures]
         return sum(measure.low is not None or measure.estimate is None for measure in own), len(own)
 
     notes: list[str] = []
@@ -135,16 +135,16 @@ def find_earlier(
         default=None,
     )
     if latest is None:
-        wishes = ["has a checked measure"] * bool(chosen.limits)
-        wishes += ["failed no check"] * chosen.compare_to_passed
+        wishes = ["has a checked measure"] * bool(options.limits)
+        wishes += ["failed no check"] * options.compare_to_passed
         told = " and ".join([f"matches {visible(location)}", *wishes])
         notes.append(f"No earlier result {told}, so this one is not compared, and no check fails.")
     return Earlier(latest, notes)
 
 
-def _as_named(found: Named, chosen: CheckOptions, date: RunDate) -> Earlier:
-    _refuse_unknown(chosen, found)
-    if chosen.compare_to_passed:
+def _as_named(found: Named, options: CheckOptions, date: RunDate) -> Earlier:
+    _refuse_unknown(options, found)
+    if options.compare_to_passed:
         raise InputError("`compare_to_passed=` chooses among the matches of a pattern, such as 'results/*'.")
     refuse_later(found, date)
     return Earlier(found, [])
@@ -160,7 +160,7 @@ def refuse_later(found: Named, date: RunDate) -> None:
         )
 
 
-def _refuse_unknown(chosen: CheckOptions, own: Named) -> None:
+def _refuse_unknown(options: CheckOptions, own: Named) -> None:
     whose = visible(own.folder or f"a result of {own.result.run.command}")
-    if faults := chosen.unknown_measures(checkable(own.result), whose):
+    if faults := options.unknown_measures(checkable(own.result), whose):
         raise InputError("\n".join(faults))

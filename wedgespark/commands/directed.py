@@ -11,13 +11,13 @@ from wedgespark.options.commands import DirectedOptions
 from wedgespark.results import DirectedResult
 
 
-def run_directed(query: Query, chosen: DirectedOptions) -> DirectedResult:
-    samples, epsilon = chosen.accuracy()
+def run_directed(query: Query, options: DirectedOptions) -> DirectedResult:
+    samples, epsilon = options.accuracy()
     classes = query.build(directed=True).histogram
-    goal = Goal(chosen.delta, epsilon, chosen.bin_goal(has_fixed_size=chosen.samples is not None))
-    rounds = Rounds(query.sampler(), chosen.budget, insists=chosen.bin_relative_error is not None)
+    goal = Goal(options.delta, epsilon, options.bin_goal(has_fixed_size=options.samples is not None))
+    rounds = Rounds(query.sampler(), options.budget, insists=options.bin_relative_error is not None)
     profile = DirectedProfile(rounds, goal, goal.size_of(1) if goal.relative_error else samples, classes)
-    for warning in shortfalls.of_parts(rounds.finish(), chosen):
+    for warning in shortfalls.of_parts(rounds.finish(), options):
         query.workspace.warn(*warning)
     return query.finish(
         DirectedResult,

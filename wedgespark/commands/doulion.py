@@ -8,8 +8,8 @@ from wedgespark.options.commands import DoulionOptions
 from wedgespark.results import ClusteringResult
 
 
-def run_doulion(query: Query, chosen: DoulionOptions) -> ClusteringResult:
-    graph = query.build_to_enumerate(keep=chosen.keep)
+def run_doulion(query: Query, options: DoulionOptions) -> ClusteringResult:
+    graph = query.build_to_enumerate(keep=options.keep)
     with query.workspace.step("Enumerating the triangles of the thinned graph"):
-        (measures,) = doulion_trials(query.workspace, graph, chosen.keep, [chosen.seed])
+        (measures,) = doulion_trials(query.workspace, graph, options.keep, [options.seed])
     return query.finish(ClusteringResult, **vars(measures))

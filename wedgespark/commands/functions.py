@@ -4,6 +4,9 @@ The signatures are written out for editors and type checkers. `options/` parses 
 `tests/test_api.py` keeps the two in step.
 """
 
+# An options class has the types of the parsed values, and gets them here as the caller gave them.
+# mypy: disable-error-code="arg-type"
+
 from __future__ import annotations
 
 from collections.abc import Sequence
@@ -151,7 +154,17 @@ def estimate(
         >>> result.triangles.estimate, result.global_clustering.estimate
         (1, 0.6)
     """
-    return run_once(run_estimate, EstimateOptions, **locals())
+    options = EstimateOptions(
+        src=src, dst=dst, relative_error=relative_error, epsilon=epsilon, samples=samples, budget=budget,
+        bins=bins, bin_relative_error=bin_relative_error, bin_epsilon=bin_epsilon, vertices=vertices,
+        vertex_id=vertex_id, by=by, time=time, time_format=time_format, window=window, time_zone=time_zone,
+        cumulative=cumulative, delta=delta, seed=seed, output=output, date=date, compare_to=compare_to,
+        compare_to_passed=compare_to_passed, max_change=max_change, format=format, header=header,
+        delimiter=delimiter, encoding=encoding, decimal=decimal, null_value=null_value, id_type=id_type,
+        bipartite=bipartite, skip_bad_rows=skip_bad_rows, where=where, split=split, strict=strict,
+        assume_simple=assume_simple, engine=engine, scratch=scratch,
+    )  # fmt: skip
+    return run_once(run_estimate, edges, options, spark, progress)
 
 
 @refuses_unknown_keywords
@@ -233,7 +246,15 @@ def sketch(
         >>> tuesday.triangles.estimate, tuesday.edge_count.estimate
         (1, 4)
     """
-    return run_once(run_sketch, SketchOptions, **locals())
+    options = SketchOptions(
+        src=src, dst=dst, colors=colors, keep_column=keep_column, base=base, relative_error=relative_error,
+        delta=delta, seed=seed, output=output, date=date, compare_to=compare_to,
+        compare_to_passed=compare_to_passed, max_change=max_change, format=format, header=header,
+        delimiter=delimiter, encoding=encoding, decimal=decimal, null_value=null_value, id_type=id_type,
+        bipartite=bipartite, skip_bad_rows=skip_bad_rows, where=where, split=split, strict=strict,
+        assume_simple=assume_simple, engine=engine, scratch=scratch,
+    )  # fmt: skip
+    return run_once(run_sketch, edges, options, spark, progress)
 
 
 @refuses_unknown_keywords
@@ -336,7 +357,17 @@ def exact(
         >>> sorted((row.id, row.triangles) for row in result.vertices.collect())
         [(1, 1), (2, 1), (3, 1), (4, 0)]
     """
-    return run_once(run_exact, ExactOptions, **locals())
+    options = ExactOptions(
+        src=src, dst=dst, graph_id=graph_id, only=only, by=by, time=time, time_format=time_format,
+        window=window, time_zone=time_zone, cumulative=cumulative, per_vertex=per_vertex, per_edge=per_edge,
+        list_triangles=list_triangles, max_triangles=max_triangles, directed=directed, weight=weight,
+        bins=bins, vertices=vertices, vertex_id=vertex_id, delta=delta, seed=seed, output=output, date=date,
+        compare_to=compare_to, compare_to_passed=compare_to_passed, max_change=max_change, format=format,
+        header=header, delimiter=delimiter, encoding=encoding, decimal=decimal, null_value=null_value,
+        id_type=id_type, bipartite=bipartite, skip_bad_rows=skip_bad_rows, where=where, split=split,
+        strict=strict, assume_simple=assume_simple, engine=engine, scratch=scratch,
+    )  # fmt: skip
+    return run_once(run_exact, edges, options, spark, progress)
 
 
 @refuses_unknown_keywords
@@ -411,7 +442,14 @@ def triangles(
         >>> result.triangle_sample.triangles[0].degrees
         (2, 2, 3)
     """
-    return run_once(run_triangles, TrianglesOptions, **locals())
+    options = TrianglesOptions(
+        src=src, dst=dst, count=count, ratio=ratio, budget=budget, delta=delta, seed=seed, output=output,
+        date=date, compare_to=compare_to, compare_to_passed=compare_to_passed, max_change=max_change,
+        format=format, header=header, delimiter=delimiter, encoding=encoding, decimal=decimal,
+        null_value=null_value, id_type=id_type, bipartite=bipartite, skip_bad_rows=skip_bad_rows, where=where,
+        split=split, strict=strict, assume_simple=assume_simple, engine=engine, scratch=scratch,
+    )  # fmt: skip
+    return run_once(run_triangles, edges, options, spark, progress)
 
 
 @refuses_unknown_keywords
@@ -487,7 +525,15 @@ def directed(
         >>> result.directed_triangles["030C"].estimate, result.reciprocity
         (1, 0.0)
     """
-    return run_once(run_directed, DirectedOptions, **locals())
+    options = DirectedOptions(
+        src=src, dst=dst, bin_relative_error=bin_relative_error, budget=budget, epsilon=epsilon,
+        samples=samples, delta=delta, seed=seed, output=output, date=date, compare_to=compare_to,
+        compare_to_passed=compare_to_passed, max_change=max_change, format=format, header=header,
+        delimiter=delimiter, encoding=encoding, decimal=decimal, null_value=null_value, id_type=id_type,
+        bipartite=bipartite, skip_bad_rows=skip_bad_rows, where=where, split=split, strict=strict,
+        assume_simple=assume_simple, engine=engine, scratch=scratch,
+    )  # fmt: skip
+    return run_once(run_directed, edges, options, spark, progress)
 
 
 @refuses_unknown_keywords
@@ -561,7 +607,14 @@ def motifs(
         >>> result.four_cycles.estimate, result.motifs["clique"].estimate
         (1, 0)
     """
-    return run_once(run_motifs, MotifsOptions, **locals())
+    options = MotifsOptions(
+        src=src, dst=dst, relative_error=relative_error, budget=budget, delta=delta, seed=seed, output=output,
+        date=date, compare_to=compare_to, compare_to_passed=compare_to_passed, max_change=max_change,
+        format=format, header=header, delimiter=delimiter, encoding=encoding, decimal=decimal,
+        null_value=null_value, id_type=id_type, bipartite=bipartite, skip_bad_rows=skip_bad_rows, where=where,
+        split=split, strict=strict, assume_simple=assume_simple, engine=engine, scratch=scratch,
+    )  # fmt: skip
+    return run_once(run_motifs, edges, options, spark, progress)
 
 
 @refuses_unknown_keywords
@@ -641,7 +694,15 @@ def pairs(
         >>> row.is_edge, row.common_neighbors, row.jaccard
         (False, 1, 0.5)
     """
-    return run_once(run_pairs, PairsOptions, **locals())
+    options = PairsOptions(
+        candidates=candidates, src=src, dst=dst, pair_src=pair_src, pair_dst=pair_dst, time=time,
+        pair_time=pair_time, time_format=time_format, prefix=prefix, delta=delta, seed=seed, output=output,
+        date=date, compare_to=compare_to, compare_to_passed=compare_to_passed, max_change=max_change,
+        format=format, header=header, delimiter=delimiter, encoding=encoding, decimal=decimal,
+        null_value=null_value, id_type=id_type, bipartite=bipartite, skip_bad_rows=skip_bad_rows, where=where,
+        split=split, strict=strict, assume_simple=assume_simple, engine=engine, scratch=scratch,
+    )  # fmt: skip
+    return run_once(run_pairs, edges, options, spark, progress)
 
 
 @refuses_unknown_keywords
@@ -711,4 +772,11 @@ def doulion(
         >>> round(result.triangles.estimate)
         1
     """
-    return run_once(run_doulion, DoulionOptions, **locals())
+    options = DoulionOptions(
+        src=src, dst=dst, keep=keep, delta=delta, seed=seed, output=output, date=date, compare_to=compare_to,
+        compare_to_passed=compare_to_passed, max_change=max_change, format=format, header=header,
+        delimiter=delimiter, encoding=encoding, decimal=decimal, null_value=null_value, id_type=id_type,
+        bipartite=bipartite, skip_bad_rows=skip_bad_rows, where=where, split=split, strict=strict,
+        assume_simple=assume_simple, engine=engine, scratch=scratch,
+    )  # fmt: skip
+    return run_once(run_doulion, edges, options, spark, progress)

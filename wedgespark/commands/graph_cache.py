@@ -17,26 +17,26 @@ from wedgespark.graph.interface import BROKEN_PROMISE, SPARK, EdgeValues, Graph,
 from wedgespark.graph.labels import Labels, label_vertices
 from wedgespark.graph.timeline import Timeline, cut_into_windows
 from wedgespark.measures.counts import graph_counts
-from wedgespark.options.commands import EstimateOptions, GraphOptions
-from wedgespark.options.inputs import FineInputOptions, InputOptions
+from wedgespark.options.commands import EstimateOptions, ExactOptions, GraphOptions
+from wedgespark.options.inputs import FineInputOptions, InputOptions, TimeOptions, VertexOptions
 from wedgespark.reading import EdgeTable, InputSnapshot, read
-from wedgespark.reading.inputs.memory.kinds import Source
+from wedgespark.reading.inputs.memory.kinds import EdgeInput
 from wedgespark.spark.workspace import Workspace
 
 Kept = TypeVar("Kept")
-Warn = Callable[[str, type[WedgesparkWarning]], None]
+WarnAs = Callable[[str, type[WedgesparkWarning]], None]
 
 
 class GraphCache:
     """Each method computes its value once for the same arguments, and repeats its warnings on every call."""
 
-    def __init__(self, workspace: Workspace, source: Source, *, is_lasting: bool) -> None:
+    def __init__(self, workspace: Workspace, source: EdgeInput, *, is_lasting: bool) -> None:
         self.workspace, self.source = workspace, source
         self._kept: dict[Hashable, tuple[Any, Warnings]] = {}
         self.snapshot = InputSnapshot(workspace, is_lasting=is_lasting)
         self._lock = RLock()
 
-    def table(self, reading: InputOptions, options: GraphOptions, warn: Warn) -> EdgeTable:
+    def table(self, reading: InputOptions, options: GraphOptions, warn: WarnAs) -> EdgeTable:
         """The edges, without a vertex table, times or weights that the command has no use for."""
         in_tasks, on_driver = options.engine != "sql", options.engine == "auto"
         table = self.once(
@@ -57,21 +57,19 @@ class GraphCache:
         if isinstance(options, EstimateOptions) and options.window:
             calendar = Calendar(options.window, options.time_zone)
             table = table if calendar.length else calendar.numbered(table)
-        if (
-            getattr(options, "vertices", None) is getattr(options, "only", None) is None
-            and reading.vertices is not None
-        ):
+        if reading.vertices is not None and not _uses_vertices(options):
             table, detected = (
                 replace(table, attributes=None),
                 [each for each in detected if "role" not in each],
             )
-        if getattr(options, "window", None) is None and not isinstance(reading, FineInputOptions):
+        has_windows = isinstance(options, TimeOptions) and options.window is not None
+        if not has_windows and not isinstance(reading, FineInputOptions):
             detected = [{key: each[key] for key in each if not key.startswith("time")} for each in detected]
-        if getattr(options, "weight", None) is None:
+        if not _edge_values(options).weighted:
             detected = [{key: each[key] for key in each if key != "weight"} for each in detected]
         return replace(table, detected=tuple(detected))
 
-    def labels(self, reading: InputOptions, options: GraphOptions, warn: Warn) -> Labels:
+    def labels(self, reading: InputOptions, options: GraphOptions, warn: WarnAs) -> Labels:
         table = self.table(reading, options, warn)
         key = "labels", reading, options.engine != "sql", table.attributes is not None, _has_groups(options)
         if table.attributes is not None and reading.by and not _has_groups(options):
@@ -80,7 +78,7 @@ class GraphCache:
             )
         return self.once(key, lambda: label_vertices(self.workspace, table), warn)
 
-    def timeline(self, reading: InputOptions, options: GraphOptions, warn: Warn) -> Timeline | None:
+    def timeline(self, reading: InputOptions, options: GraphOptions, warn: WarnAs) -> Timeline | None:
         window, cumulative = _windowing(options)
         if window is None:
             return None
@@ -97,7 +95,7 @@ class GraphCache:
         self,
         reading: InputOptions,
         options: GraphOptions,
-        warn: Warn,
+        warn: WarnAs,
         *,
         directed: bool = False,
         simple: bool = False,
@@ -105,8 +103,7 @@ class GraphCache:
         table = self.table(reading, options, warn)
         labels, timeline = self.labels(reading, options, warn), self.timeline(reading, options, warn)
 
-        values = EdgeValues(getattr(options, "directed", False), getattr(options, "weight", None) is not None)
-        values = values._replace(timed=isinstance(reading, FineInputOptions))
+        values = _edge_values(options)._replace(timed=isinstance(reading, FineInputOptions))
         if directed or values.directed:
             check_direction(table, warn)
 
@@ -139,7 +136,7 @@ class GraphCache:
     def with_paths(self, graph: Graph, view: View) -> Graph:
         return self.once((id(graph), view), lambda: graph.with_paths(view), lambda *_: None)
 
-    def once(self, key: Hashable, make: Callable[[], Kept], warn: Warn) -> Kept:
+    def once(self, key: Hashable, make: Callable[[], Kept], warn: WarnAs) -> Kept:
         with self._lock:
             if key not in self._kept:
                 self.workspace.warnings = {}
@@ -151,7 +148,7 @@ class GraphCache:
         return made
 
 
-def check_direction(table: EdgeTable, warn: Warn) -> None:
+def check_direction(table: EdgeTable, warn: WarnAs) -> None:
     if table.partly_symmetric:
         raise InputError(
             "Some inputs declare themselves symmetric and some do not, so their arcs cannot be mixed. "
@@ -159,6 +156,17 @@ def check_direction(table: EdgeTable, warn: Warn) -> None:
         )
     for doubt in table.direction_doubts():
         warn(doubt, InputWarning)
+
+
+def _uses_vertices(options: GraphOptions) -> bool:
+    is_watching = isinstance(options, ExactOptions) and options.only is not None
+    return is_watching or (isinstance(options, VertexOptions) and options.vertices is not None)
+
+
+def _edge_values(options: GraphOptions) -> EdgeValues:
+    if not isinstance(options, ExactOptions):
+        return EdgeValues()
+    return EdgeValues(options.directed, options.weight is not None)
 
 
 def _has_groups(options: GraphOptions) -> bool:

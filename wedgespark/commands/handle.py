@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import fields
+from dataclasses import replace
 from threading import Condition
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pyspark.sql import SparkSession
 
@@ -15,9 +15,9 @@ from wedgespark.commands.graph_cache import GraphCache
 from wedgespark.commands.inherited import left_aside, unused
 from wedgespark.commands.query import Query
 from wedgespark.errors import InputError, WedgesparkWarning, emit, refuse_input_warnings
-from wedgespark.options.commands import ExactOptions, GraphOptions, OpenOptions, PairsOptions
-from wedgespark.options.declaring import Options, given
-from wedgespark.options.inputs import FineInputOptions, InputOptions, KeyedInputOptions
+from wedgespark.options.commands import GraphOptions, OpenOptions
+from wedgespark.options.declaring import Options, SomeOptions
+from wedgespark.options.inputs import AttributeOptions, InputOptions
 from wedgespark.reading import blame_input
 from wedgespark.reading.inputs.memory.kinds import as_source, is_graph, spark_frame_of
 from wedgespark.spark.failures import retry_on_rollback, translate_spark_errors
@@ -25,7 +25,7 @@ from wedgespark.spark.session import session_for
 from wedgespark.spark.workspace import Workspace
 from wedgespark.storage.store import reserved
 
-Chosen = TypeVar("Chosen", bound=GraphOptions)
+CommandOptions = TypeVar("CommandOptions", bound=GraphOptions)
 Outcome = TypeVar("Outcome")
 
 
@@ -33,55 +33,46 @@ class GraphHandle:
     """Owns the `GraphCache` of one input. Spark starts with the first command whose options are valid."""
 
     def __init__(
-        self, edges: Table, spark: SparkSession | None, progress: Progress | None, defaults: Mapping[str, Any]
+        self, edges: Table, spark: SparkSession | None, progress: Progress | None, opened: OpenOptions
     ) -> None:
         self._source, self._spark, self._progress = as_source(edges), spark, progress
-        self._defaults = self._with_own_vertices(given(defaults))
+        self._opened = self._with_own_vertices(opened).parsed()
         self._cache: GraphCache | None = None
         self._is_closed = False
         self._running, self._lock = 0, Condition()
 
     def read_now(self) -> None:
         """Reads the input into a copy that outlasts any change to it. A failure closes the handle."""
-        chosen = OpenOptions.of(self._defaults)
+        opened = self._opened
         try:
-            with self._using_cache(chosen.scratch, is_lasting=True) as cache:
-                building, notes = (
-                    GraphOptions(engine=chosen.engine, strict=chosen.strict),
-                    Workspace(cache.workspace.spark),
-                )
-                _attempt(cache, lambda: cache.table(self._reading({}), building, notes.warn))
-                if chosen.strict:
+            with self._using_cache(opened.scratch, is_lasting=True) as cache:
+                building = GraphOptions(engine=opened.engine, strict=opened.strict)
+                notes = Workspace(cache.workspace.spark)
+                _attempt(cache, lambda: cache.table(self._reading(opened), building, notes.warn))
+                if opened.strict:
                     refuse_input_warnings(notes.warnings)
         except BaseException:
             self.close()
             raise
 
-    def run(
-        self, command: Callable[[Query, Chosen], Outcome], kind: type[Chosen], options: Mapping[str, Any]
-    ) -> Outcome:
-        """Runs `command`, whose options are of the class `kind`. `options` holds no `None`."""
-        options = dict(options) if "vertices" in self._defaults else self._with_own_vertices(options)
-        aside = left_aside(kind, self._defaults, options)
-        chosen = kind.of({name: each for name, each in self._defaults.items() if name not in aside} | options)
-        if isinstance(chosen, ExactOptions) and chosen.vertices is not None:
-            options |= {"vertex_id": chosen.vertex_id, "by": chosen.by}
-        if isinstance(chosen, ExactOptions) and chosen.only is not None:
-            options |= {"vertices": chosen.only, "vertex_id": chosen.vertex_id, "by": None}
-        name, reading = command.__name__.removeprefix("run_"), self._reading(options)
-        if isinstance(chosen, ExactOptions) and (chosen.graph_id or chosen.only is not None):
-            reading = KeyedInputOptions(**vars(reading), graph_id=chosen.graph_id)
-        if isinstance(chosen, PairsOptions) and chosen.time is not None:
-            reading = FineInputOptions(**vars(reading))
-        with self._using_cache(chosen.scratch) as cache, ExitStack() as stack:
+    def run(self, command: Callable[[Query, CommandOptions], Outcome], own: CommandOptions) -> Outcome:
+        """Runs `command` with its `own` options, not yet parsed, and those of the graph that it inherits."""
+        own = self._with_own_vertices(own) if self._opened.vertices is None else own
+        aside = left_aside(self._opened, own)
+        inherited = {name: value for name, value in vars(self._opened).items() if name not in aside}
+        options = own.of(inherited | own.given())
+        name, reading = command.__name__.removeprefix("run_"), options.reading(self._reading(own))
+        with self._using_cache(options.scratch) as cache, ExitStack() as stack:
             spark = cache.workspace.spark
-            claim = None if chosen.output is None else stack.enter_context(reserved(chosen.output, spark))
-            own = stack.enter_context(Workspace(spark, chosen.scratch, self._progress))
-            for message in unused(chosen, self._defaults, aside):
-                own.warn(message, WedgesparkWarning)
-            result = _attempt(cache, lambda: command(Query(name, cache, reading, chosen, own, claim), chosen))
+            claim = None if options.output is None else stack.enter_context(reserved(options.output, spark))
+            workspace = stack.enter_context(Workspace(spark, options.scratch, self._progress))
+            for message in unused(options, self._opened, aside):
+                workspace.warn(message, WedgesparkWarning)
+            result = _attempt(
+                cache, lambda: command(Query(name, cache, reading, options, workspace, claim), options)
+            )
         # Only now, so that a filter which makes a warning an error costs no stored result.
-        emit(own.warnings)
+        emit(workspace.warnings)
         return result
 
     def close(self) -> None:
@@ -93,15 +84,16 @@ class GraphHandle:
         if cache is not None:
             cache.workspace.close()
 
-    def _with_own_vertices(self, options: Mapping[str, Any]) -> dict[str, Any]:
+    def _with_own_vertices(self, options: SomeOptions) -> SomeOptions:
         """For `by`, a graph in memory is its own vertex table, unless another is given."""
-        own = {"vertices": self._source} if "by" in options and is_graph(self._source) else {}
-        return {**own, **options}
+        is_missing = (
+            isinstance(options, AttributeOptions) and options.by is not None and options.vertices is None
+        )
+        return replace(options, vertices=self._source) if is_missing and is_graph(self._source) else options  # type: ignore[call-arg]
 
-    def _reading(self, options: Mapping[str, Any]) -> InputOptions:
+    def _reading(self, own: Options) -> InputOptions:
         """The options for reading. Windows are cut from the same rows, so they are no part of those."""
-        reading = _among(InputOptions, {**self._defaults, **options})
-        return InputOptions.of(reading | {"window": None, "cumulative": None})
+        return replace(InputOptions.of(vars(self._opened) | own.given()), window=None, cumulative=False)
 
     @contextmanager
     def _using_cache(self, scratch: str | None, *, is_lasting: bool = False) -> Iterator[GraphCache]:
@@ -125,16 +117,15 @@ class GraphHandle:
 
 
 def run_once(
-    command: Callable[[Query, Chosen], Outcome],
-    kind: type[Chosen],
+    command: Callable[[Query, CommandOptions], Outcome],
     edges: Table,
+    options: CommandOptions,
     spark: SparkSession | None,
     progress: Progress | None,
-    **options: Any,
 ) -> Outcome:
     """Runs one command on `edges`, and releases everything again."""
-    with closing(GraphHandle(edges, spark, progress, {})) as handle:
-        return handle.run(command, kind, given(options))
+    with closing(GraphHandle(edges, spark, progress, OpenOptions())) as handle:
+        return handle.run(command, options)
 
 
 def _attempt(cache: GraphCache, work: Callable[[], Outcome]) -> Outcome:
@@ -146,7 +137,3 @@ def _attempt(cache: GraphCache, work: Callable[[], Outcome]) -> Outcome:
         blame_input(),
     ):
         return retry_on_rollback(work)
-
-
-def _among(kind: type[Options], options: Mapping[str, Any]) -> dict[str, Any]:
-    return {each.name: options[each.name] for each in fields(kind) if each.name in options}

@@ -23,7 +23,7 @@ NO_BINS = np.array([2])
 
 def keyed_tables(
     query: Query,
-    chosen: ExactOptions,
+    options: ExactOptions,
     found: Enumeration,
     keying: Keying,
     more: dict[str, Column],
@@ -32,14 +32,14 @@ def keyed_tables(
     """The tables that were asked for, with their `keys` in front, and the totals of each `key`."""
     vertices = found.vertices()
     vertices = (
-        query.workspace.keep(vertices) if query.graph.transport == SPARK and chosen.per_vertex else vertices
+        query.workspace.keep(vertices) if query.graph.transport == SPARK and options.per_vertex else vertices
     )
     vertices = keying.split(vertices, ["id"])
     makers: dict[str, tuple[bool, Callable[[], DataFrame]]] = {
-        "vertices": (chosen.per_vertex, lambda: vertex_table(vertices, more, keys)),
-        "edges": (chosen.per_edge, lambda: edge_table(keying.split(found.edges(), [*"uv"]), keys)),
+        "vertices": (options.per_vertex, lambda: vertex_table(vertices, more, keys)),
+        "edges": (options.per_edge, lambda: edge_table(keying.split(found.edges(), [*"uv"]), keys)),
         "triangle_list": (
-            chosen.list_triangles,
+            options.list_triangles,
             lambda: triangle_table(keying.split(found.triangles(), [*"uvw"]), keys),
         ),
     }
@@ -48,39 +48,39 @@ def keyed_tables(
 
 
 def by_graph(
-    query: Query, chosen: ExactOptions, found: Enumeration, keying: Keying, more: dict[str, Column]
+    query: Query, options: ExactOptions, found: Enumeration, keying: Keying, more: dict[str, Column]
 ) -> dict[str, DataFrame]:
-    tables, totals = keyed_tables(query, chosen, found, keying, more, {"graph": F.col("key")})
+    tables, totals = keyed_tables(query, options, found, keying, more, {"graph": F.col("key")})
     return tables | {"graphs": totals.select(F.col("key").alias("graph"), *graph_columns())}
 
 
-def by_window(query: Query, chosen: ExactOptions, found: Enumeration) -> tuple[dict[str, DataFrame], int]:
+def by_window(query: Query, options: ExactOptions, found: Enumeration) -> tuple[dict[str, DataFrame], int]:
     """Also the rows without a time. `found` is of the whole graph, and serves all cumulative windows."""
-    calendar, workspace = Calendar(str(chosen.window), chosen.time_zone), query.workspace
+    calendar, workspace = Calendar(str(options.window), options.time_zone), query.workspace
     rows = calendar.numbered(query.table).rows().withColumnRenamed("time", "key")
     first, last, undated = rows.agg(F.min("key"), F.max("key"), F.count_if(F.isnull("key"))).collect()[0]
     windows = workspace.spark.range(first or 0, 0 if last is None else last + 1).toDF("key")
-    numbers = F.lit(first or 0) if chosen.cumulative else F.col("key"), F.col("key") + 1
+    numbers = F.lit(first or 0) if options.cumulative else F.col("key"), F.col("key") + 1
     keys = {
         name: F.timestamp_micros(calendar.start(each))
         for name, each in zip(("start", "end"), numbers, strict=True)
     }
-    if chosen.cumulative:
+    if options.cumulative:
         growth = found.growth((last or 0) - (first or 0) + 1).withColumnRenamed("time", "key")
         now, before = (sums_of(F.col(f"degree{when}"), F.col(f"triangles{when}")) for when in ("", "_before"))
         gains = {"vertices": F.col("is_new"), **{name: now[name] - before[name] for name in now}}
         so_far = Window.partitionBy(F.isnull("key")).orderBy("key")
         totals = windows.join(added_up(growth, "key", gains), "key", "left")
         totals = totals.select("key", *(F.sum(name).over(so_far).alias(name) for name in gains))
-        tables = {"vertices": vertex_table(growth, {}, keys)} if chosen.per_vertex else {}
+        tables = {"vertices": vertex_table(growth, {}, keys)} if options.per_vertex else {}
     else:
-        keying, values = Keying(query.table, rows.dropna(subset="key")), EdgeValues(chosen.directed)
-        graph = query.build_apart(keying.table, values, lists=chosen.list_triangles)
+        keying, values = Keying(query.table, rows.dropna(subset="key")), EdgeValues(options.directed)
+        graph = query.build_apart(keying.table, values, lists=options.list_triangles)
         more = coefficients(graph, values, workspace.warn)
         with workspace.step("Enumerating the triangles of each window"):
-            wanted = Wanted([EVERY_EDGE], NO_BINS, True, chosen.per_edge, chosen.list_triangles, more.sums)
+            wanted = Wanted([EVERY_EDGE], NO_BINS, True, options.per_edge, options.list_triangles, more.sums)
             tables, totals = keyed_tables(
-                query, chosen, graph.enumerate(workspace, wanted), keying, dict(more.columns), keys
+                query, options, graph.enumerate(workspace, wanted), keying, dict(more.columns), keys
             )
         totals = windows.join(totals, "key", "left")
     graphs = totals.fillna(0).select(*(each.alias(name) for name, each in keys.items()), *graph_columns())

@@ -18,7 +18,7 @@ from wedgespark.options.accuracy import MOTIF_RELATIVE_ERROR
 from wedgespark.options.commands import MotifsOptions
 from wedgespark.results import Measure, MotifsResult
 from wedgespark.sampling.sampler import Sampler
-from wedgespark.sampling.shapes import Path
+from wedgespark.sampling.shapes import ThreePath
 from wedgespark.statistics.sizes import EARLY_SHARE, hits_for
 
 PATH_SAMPLES = 1 << 18
@@ -37,17 +37,17 @@ LOOKS = ((1 / 80, 1 / 10), (1 / 10, 1 / 2))
 WITH_TRIANGLES = ("tailed_triangle", "chordal_cycle", "clique")
 
 
-def run_motifs(query: Query, chosen: MotifsOptions) -> MotifsResult:
-    rule = _stopping_rule(chosen)
+def run_motifs(query: Query, options: MotifsOptions) -> MotifsResult:
+    rule = _stopping_rule(options)
     delta, wanted = rule.delta, rule.wanted
     query.build()
     has_triangles = query.ceiling().triangles > 0
     sampler = query.sampler(with_hinges=has_triangles)
     _add_paths(query, sampler, View.PATHS)
     classes = sampler.graph.histogram.layer(view=View.PATHS)
-    is_small = classes.total(Path(with_chords=True).count(classes)) <= FEW_PATHS
+    is_small = classes.total(ThreePath(with_chords=True).count(classes)) <= FEW_PATHS
     cliques = Cliques(sampler, rule) if has_triangles and not is_small else None
-    induced = InducedPatterns(sampler, min(chosen.budget, FEW_PATHS if is_small else PATH_SAMPLES))
+    induced = InducedPatterns(sampler, min(options.budget, FEW_PATHS if is_small else PATH_SAMPLES))
     found = {"star": induced.stars(delta), **{name: induced.count(name, delta) for name in PATTERNS[1:]}}
     samplers = dict.fromkeys(
         [*(f"motifs.{name}" for name in PATTERNS), "four_cycles", "path_closure"], "paths"
@@ -58,7 +58,7 @@ def run_motifs(query: Query, chosen: MotifsOptions) -> MotifsResult:
     else:
         # The draws so far only choose the sampler and its first batch. The count rests on new ones.
         draws = 1.1 * wanted / max(induced.closing_rate(), 1e-9)
-        if is_centered := draws > min(MOST_PLAIN_DRAWS, chosen.budget):
+        if is_centered := draws > min(MOST_PLAIN_DRAWS, options.budget):
             _add_paths(query, sampler, View.CENTERED_PATHS)
             samplers |= dict.fromkeys(["four_cycles", "path_closure"], "centered paths")
         cycles = FourCycles(
@@ -67,7 +67,7 @@ def run_motifs(query: Query, chosen: MotifsOptions) -> MotifsResult:
         cliques = cliques or (Cliques(sampler, rule) if has_triangles else None)
         searches = {"4-cycles": cycles.search, **({"cliques": cliques.search} if cliques else {})}
         finish(list(searches.values()))
-        _warn_if_short(query, searches, chosen)
+        _warn_if_short(query, searches, options)
         four_cycles, for_closure = cycles.count(), cycles.count(1 / 2)
         if cliques:
             found["clique"], samplers["motifs.clique"] = cliques.count(), "low-hinge stars"
@@ -85,13 +85,13 @@ def run_motifs(query: Query, chosen: MotifsOptions) -> MotifsResult:
     )
 
 
-def _stopping_rule(chosen: MotifsOptions) -> Rule:
+def _stopping_rule(options: MotifsOptions) -> Rule:
     """By default a search gives up early where its pattern is rare. With `relative_error` it does not."""
-    if chosen.relative_error is not None:
-        wanted = hits_for(chosen.relative_error, chosen.delta)
-        return Rule(wanted, chosen.budget, chosen.delta, math.ceil(2 * DRAWS_PER_HIT * wanted))
-    wanted = hits_for(MOTIF_RELATIVE_ERROR, chosen.delta * (1 - EARLY_SHARE))
-    return Rule(wanted, chosen.budget, chosen.delta, 10 * wanted, gives_up_within=RARE_SHARE, looks=LOOKS)
+    if options.relative_error is not None:
+        wanted = hits_for(options.relative_error, options.delta)
+        return Rule(wanted, options.budget, options.delta, math.ceil(2 * DRAWS_PER_HIT * wanted))
+    wanted = hits_for(MOTIF_RELATIVE_ERROR, options.delta * (1 - EARLY_SHARE))
+    return Rule(wanted, options.budget, options.delta, 10 * wanted, gives_up_within=RARE_SHARE, looks=LOOKS)
 
 
 def _add_paths(query: Query, sampler: Sampler, view: View) -> None:
@@ -100,14 +100,14 @@ def _add_paths(query: Query, sampler: Sampler, view: View) -> None:
         sampler.graph = query.cache.with_paths(sampler.graph, view)
 
 
-def _warn_if_short(query: Query, searches: Mapping[str, Search], chosen: MotifsOptions) -> None:
-    goal = chosen.relative_error or MOTIF_RELATIVE_ERROR
+def _warn_if_short(query: Query, searches: Mapping[str, Search], options: MotifsOptions) -> None:
+    goal = options.relative_error or MOTIF_RELATIVE_ERROR
     spent, rare = (
         " and ".join(name for name, search in searches.items() if search.ending is ending)
         for ending in (Ending.SPENT, Ending.GAVE_UP)
     )
     sentences = [
-        f"The budget of {chosen.budget:,} draws ran out before {spent} came within "
+        f"The budget of {options.budget:,} draws ran out before {spent} came within "
         f"`relative_error={goal:g}`. The intervals are those reached, and they hold. Raise `budget=` to "
         "narrow them."
     ] * bool(spent) + [

@@ -67,12 +67,14 @@ def _is_json(own: Named) -> bool:
 
 
 def _small_tables(results: Sequence[Named]) -> list[pa.Table] | None:
+    from wedgespark.reading.files.transactions import written_parts
+
     files: list[list[Location]] = []
     for own in results:
         result, stored = read_result(find(own.folder, None)[0]) if own.folder else (own.result, {})
         if result != own.result:
             raise InputError(f"{own.folder} holds another result by now.")
-        files.append([file for name, file in stored.items() if name.startswith("vertices/part-")])
+        files.append(written_parts([file for name, file in stored.items() if name.startswith("vertices/")]))
     opened = [[pq.ParquetFile(file.for_arrow()) for file in own] for own in files]
     if (
         not all(opened)

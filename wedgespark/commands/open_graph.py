@@ -1,5 +1,8 @@
 """`open_graph`: read and build once, and run many commands."""
 
+# An options class has the types of the parsed values, and gets them here as the caller gave them.
+# mypy: disable-error-code="arg-type"
+
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
@@ -31,10 +34,11 @@ from wedgespark.options.commands import (
     EstimateOptions,
     ExactOptions,
     MotifsOptions,
+    OpenOptions,
     PairsOptions,
     TrianglesOptions,
 )
-from wedgespark.options.declaring import given, refuses_unknown_keywords
+from wedgespark.options.declaring import refuses_unknown_keywords
 from wedgespark.results import ClusteringResult, DirectedResult, MotifsResult, PairsResult, TrianglesResult
 
 
@@ -124,7 +128,14 @@ def open_graph(
         ...     graph.estimate().triangles.estimate, graph.directed().arcs
         (1, 3)
     """
-    graph = OpenGraph(edges, spark, progress, given(locals(), but=("edges", "spark", "progress")))
+    options = OpenOptions(
+        src=src, dst=dst, format=format, header=header, delimiter=delimiter, encoding=encoding,
+        decimal=decimal, null_value=null_value, id_type=id_type, bipartite=bipartite,
+        skip_bad_rows=skip_bad_rows, where=where, split=split, vertices=vertices, vertex_id=vertex_id, by=by,
+        time=time, time_format=time_format, window=window, time_zone=time_zone, cumulative=cumulative,
+        weight=weight, strict=strict, assume_simple=assume_simple, engine=engine, scratch=scratch,
+    )  # fmt: skip
+    graph = OpenGraph(edges, spark, progress, vars(options))
     graph._handle.read_now()
     return graph
 
@@ -139,7 +150,7 @@ class OpenGraph:
     def __init__(
         self, edges: Table, spark: SparkSession | None, progress: Progress | None, options: Mapping[str, Any]
     ) -> None:
-        self._handle = GraphHandle(edges, spark, progress, options)
+        self._handle = GraphHandle(edges, spark, progress, OpenOptions(**options))
 
     @refuses_unknown_keywords
     def estimate(
@@ -210,7 +221,17 @@ class OpenGraph:
             >>> result.triangles.estimate, result.global_clustering.estimate
             (1, 0.6)
         """
-        return self._handle.run(run_estimate, EstimateOptions, given(locals()))
+        options = EstimateOptions(
+            src=src, dst=dst, relative_error=relative_error, epsilon=epsilon, samples=samples, budget=budget,
+            bins=bins, bin_relative_error=bin_relative_error, bin_epsilon=bin_epsilon, vertices=vertices,
+            vertex_id=vertex_id, by=by, time=time, time_format=time_format, window=window,
+            time_zone=time_zone, cumulative=cumulative, delta=delta, seed=seed, output=output, date=date,
+            compare_to=compare_to, compare_to_passed=compare_to_passed, max_change=max_change, format=format,
+            header=header, delimiter=delimiter, encoding=encoding, decimal=decimal, null_value=null_value,
+            id_type=id_type, bipartite=bipartite, skip_bad_rows=skip_bad_rows, where=where, split=split,
+            strict=strict, assume_simple=assume_simple, engine=engine, scratch=scratch,
+        )  # fmt: skip
+        return self._handle.run(run_estimate, options)
 
     @refuses_unknown_keywords
     def exact(
@@ -284,7 +305,18 @@ class OpenGraph:
             >>> sorted((row.id, row.triangles) for row in result.vertices.collect())
             [(1, 1), (2, 1), (3, 1), (4, 0)]
         """
-        return self._handle.run(run_exact, ExactOptions, given(locals()))
+        options = ExactOptions(
+            src=src, dst=dst, graph_id=graph_id, only=only, by=by, time=time, time_format=time_format,
+            window=window, time_zone=time_zone, cumulative=cumulative, per_vertex=per_vertex,
+            per_edge=per_edge, list_triangles=list_triangles, max_triangles=max_triangles, directed=directed,
+            weight=weight, bins=bins, vertices=vertices, vertex_id=vertex_id, delta=delta, seed=seed,
+            output=output, date=date, compare_to=compare_to, compare_to_passed=compare_to_passed,
+            max_change=max_change, format=format, header=header, delimiter=delimiter, encoding=encoding,
+            decimal=decimal, null_value=null_value, id_type=id_type, bipartite=bipartite,
+            skip_bad_rows=skip_bad_rows, where=where, split=split, strict=strict, assume_simple=assume_simple,
+            engine=engine, scratch=scratch,
+        )  # fmt: skip
+        return self._handle.run(run_exact, options)
 
     @refuses_unknown_keywords
     def triangles(
@@ -341,7 +373,15 @@ class OpenGraph:
             >>> result.triangle_sample.triangles[0].degrees
             (2, 2, 3)
         """
-        return self._handle.run(run_triangles, TrianglesOptions, given(locals()))
+        options = TrianglesOptions(
+            src=src, dst=dst, count=count, ratio=ratio, budget=budget, delta=delta, seed=seed, output=output,
+            date=date, compare_to=compare_to, compare_to_passed=compare_to_passed, max_change=max_change,
+            format=format, header=header, delimiter=delimiter, encoding=encoding, decimal=decimal,
+            null_value=null_value, id_type=id_type, bipartite=bipartite, skip_bad_rows=skip_bad_rows,
+            where=where, split=split, strict=strict, assume_simple=assume_simple, engine=engine,
+            scratch=scratch,
+        )  # fmt: skip
+        return self._handle.run(run_triangles, options)
 
     @refuses_unknown_keywords
     def directed(
@@ -400,7 +440,15 @@ class OpenGraph:
             >>> result.directed_triangles["030C"].estimate, result.reciprocity
             (1, 0.0)
         """
-        return self._handle.run(run_directed, DirectedOptions, given(locals()))
+        options = DirectedOptions(
+            src=src, dst=dst, bin_relative_error=bin_relative_error, budget=budget, epsilon=epsilon,
+            samples=samples, delta=delta, seed=seed, output=output, date=date, compare_to=compare_to,
+            compare_to_passed=compare_to_passed, max_change=max_change, format=format, header=header,
+            delimiter=delimiter, encoding=encoding, decimal=decimal, null_value=null_value, id_type=id_type,
+            bipartite=bipartite, skip_bad_rows=skip_bad_rows, where=where, split=split, strict=strict,
+            assume_simple=assume_simple, engine=engine, scratch=scratch,
+        )  # fmt: skip
+        return self._handle.run(run_directed, options)
 
     @refuses_unknown_keywords
     def motifs(
@@ -456,7 +504,15 @@ class OpenGraph:
             >>> result.four_cycles.estimate, result.motifs["clique"].estimate
             (1, 0)
         """
-        return self._handle.run(run_motifs, MotifsOptions, given(locals()))
+        options = MotifsOptions(
+            src=src, dst=dst, relative_error=relative_error, budget=budget, delta=delta, seed=seed,
+            output=output, date=date, compare_to=compare_to, compare_to_passed=compare_to_passed,
+            max_change=max_change, format=format, header=header, delimiter=delimiter, encoding=encoding,
+            decimal=decimal, null_value=null_value, id_type=id_type, bipartite=bipartite,
+            skip_bad_rows=skip_bad_rows, where=where, split=split, strict=strict, assume_simple=assume_simple,
+            engine=engine, scratch=scratch,
+        )  # fmt: skip
+        return self._handle.run(run_motifs, options)
 
     @refuses_unknown_keywords
     def pairs(
@@ -517,8 +573,18 @@ class OpenGraph:
             >>> result.pairs.first().common_neighbors
             1
         """
-        return self._handle.run(run_pairs, PairsOptions, given(locals()))
+        options = PairsOptions(
+            candidates=candidates, src=src, dst=dst, pair_src=pair_src, pair_dst=pair_dst, time=time,
+            pair_time=pair_time, time_format=time_format, prefix=prefix, delta=delta, seed=seed,
+            output=output, date=date, compare_to=compare_to, compare_to_passed=compare_to_passed,
+            max_change=max_change, format=format, header=header, delimiter=delimiter, encoding=encoding,
+            decimal=decimal, null_value=null_value, id_type=id_type, bipartite=bipartite,
+            skip_bad_rows=skip_bad_rows, where=where, split=split, strict=strict, assume_simple=assume_simple,
+            engine=engine, scratch=scratch,
+        )  # fmt: skip
+        return self._handle.run(run_pairs, options)
 
+    @refuses_unknown_keywords
     def doulion(
         self,
         *,
@@ -571,7 +637,14 @@ class OpenGraph:
             >>> round(result.triangles.estimate)
             1
         """
-        return self._handle.run(run_doulion, DoulionOptions, given(locals()))
+        options = DoulionOptions(
+            src=src, dst=dst, keep=keep, delta=delta, seed=seed, output=output, date=date,
+            compare_to=compare_to, compare_to_passed=compare_to_passed, max_change=max_change, format=format,
+            header=header, delimiter=delimiter, encoding=encoding, decimal=decimal, null_value=null_value,
+            id_type=id_type, bipartite=bipartite, skip_bad_rows=skip_bad_rows, where=where, split=split,
+            strict=strict, assume_simple=assume_simple, engine=engine, scratch=scratch,
+        )  # fmt: skip
+        return self._handle.run(run_doulion, options)
 
     def close(self) -> None:
         """Releases what the graph has cached, once the calls of other threads have returned.

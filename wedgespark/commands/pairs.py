@@ -13,7 +13,7 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
 from wedgespark import limits
-from wedgespark.commands.callers_rows import Rows, read_rows
+from wedgespark.commands.callers_rows import CallersRows, read_rows
 from wedgespark.commands.query import Query
 from wedgespark.commands.row_ids import with_ids
 from wedgespark.enumeration.keys import ENDS
@@ -35,22 +35,21 @@ from wedgespark.reading.values.time_units import PER_SECOND
 from wedgespark.results import PairsResult
 from wedgespark.spark.workspace import Workspace
 from wedgespark.spark.writing import check_readable
-from wedgespark.storage.store import load
 
 
-def run_pairs(query: Query, chosen: PairsOptions) -> PairsResult:
-    workspace, timed = query.workspace, chosen.time is not None
-    if chosen.output is not None:
-        check_readable(workspace.spark, locate(chosen.output, workspace.spark))
+def run_pairs(query: Query, options: PairsOptions) -> PairsResult:
+    workspace, timed = query.workspace, options.time is not None
+    if options.output is not None:
+        check_readable(workspace.spark, locate(options.output, workspace.spark))
     # The edges' own rows come first, so that one copy of a DataFrame serves the graph too.
-    parts = _own_rows(query, chosen) if chosen.candidates is None else _candidates(query, chosen)
+    parts = _own_rows(query, options) if options.candidates is None else _candidates(query, options)
     table, titles = query.table, list(dict.fromkeys(title for each in parts for title in each.columns))
     scores = _scores(timed)
     if taken := [
-        each for each in titles if each.casefold() in {(chosen.prefix + own).casefold() for own in scores}
+        each for each in titles if each.casefold() in {(options.prefix + own).casefold() for own in scores}
     ]:
         raise InputError(f"The rows already have the column {taken[0]!r}. Give `prefix=`, such as graph_.")
-    frames = (_keyed(query, chosen, each, titles) for each in parts)
+    frames = (_keyed(query, options, each, titles) for each in parts)
     rows = reduce(lambda one, other: one.unionByName(other, allowMissingColumns=True), frames)
 
     # An endpoint that can be no id of the graph gives way to the other, whose degree is still wanted.
@@ -75,9 +74,9 @@ def run_pairs(query: Query, chosen: PairsOptions) -> PairsResult:
         *(f"c{at}" for at in range(len(titles))),
         *(F.when(F.col("is_pair"), score).alias(name) for name, score in scores.items()),
     )
-    names = [*titles, *(chosen.prefix + name for name in scores)]
+    names = [*titles, *(options.prefix + name for name in scores)]
     read = [
-        detected_of(each.part) | {"role": "candidates"} for each in parts if chosen.candidates is not None
+        detected_of(each.part) | {"role": "candidates"} for each in parts if options.candidates is not None
     ]
     result = query.finish(
         PairsResult,
@@ -86,9 +85,7 @@ def run_pairs(query: Query, chosen: PairsOptions) -> PairsResult:
         kernels=found.kernels,
         amend=lambda run: replace(run, detected=(*run.detected, *read)),
     )
-    return (
-        result if chosen.output is None else replace(result, pairs=load(chosen.output, workspace.spark).pairs)
-    )
+    return query.with_stored_tables(result)
 
 
 def _scores(timed: bool) -> dict[str, Column]:
@@ -120,35 +117,35 @@ def _count(query: Query, asked: EdgeTable, timed: bool) -> PairCounts:
             engine = "packed"
 
 
-def _own_rows(query: Query, chosen: PairsOptions) -> list[Rows]:
+def _own_rows(query: Query, options: PairsOptions) -> list[CallersRows]:
     """The edges draw their own warnings."""
-    cache, options = query.cache, FineInputOptions(**vars(query.reading))
-    wanted = EdgeColumns({"src": options.src, "dst": options.dst, "time": options.time})
-    read = partial(read_rows, cache.workspace, cache.snapshot, cache.source, wanted, options, are_edges=True)
-    return cache.once(("rows", options), lambda: read(in_tasks=chosen.engine != "sql"), lambda *_: None)
+    cache, reading = query.cache, FineInputOptions(**vars(query.reading))
+    wanted = EdgeColumns({"src": reading.src, "dst": reading.dst, "time": reading.time})
+    read = partial(read_rows, cache.workspace, cache.snapshot, cache.source, wanted, reading, are_edges=True)
+    return cache.once(("rows", reading), lambda: read(in_tasks=options.engine != "sql"), lambda *_: None)
 
 
-def _candidates(query: Query, chosen: PairsOptions) -> list[Rows]:
+def _candidates(query: Query, options: PairsOptions) -> list[CallersRows]:
     """The options describe the edges. Their names and their way of saving are only tried."""
-    given = chosen.candidates
+    given = options.candidates
     source, edges = as_source(given.value if isinstance(given, InMemory) else given), query.table.detected[0]
     shared = ("encoding", "null_value", "id_type", "time_format")
-    plain = FineInputOptions(**{name: getattr(chosen, name) for name in shared})
-    saved = replace(plain, format=chosen.format, header=chosen.header, delimiter=chosen.delimiter)
-    own = {"src": chosen.pair_src, "dst": chosen.pair_dst, "time": chosen.pair_time or chosen.time}
+    plain = FineInputOptions(**{name: getattr(options, name) for name in shared})
+    saved = replace(plain, format=options.format, header=options.header, delimiter=options.delimiter)
+    own = {"src": options.pair_src, "dst": options.pair_dst, "time": options.pair_time or options.time}
     labels: dict[str, Any] = {end: edges[end] for end in ENDS if not isinstance(edges[end], int)}
     named = {
         end: own[end] or (each if isinstance(each, str) else tuple(map(str, each)))
         for end, each in labels.items()
     }
-    trials = [(columns, options) for options in (plain, saved) for columns in (own | named, own)]
+    trials = [(columns, reading) for reading in (plain, saved) for columns in (own | named, own)]
     workspace, faults = query.workspace, []
     warnings, snapshot = dict(workspace.warnings), InputSnapshot(workspace)
     query.snapshots.append(snapshot)
-    for columns, options in (each for at, each in enumerate(trials) if each not in trials[:at]):
+    for columns, reading in (each for at, each in enumerate(trials) if each not in trials[:at]):
         try:
             return read_rows(
-                workspace, snapshot, source, EdgeColumns(columns), options, in_tasks=chosen.engine != "sql"
+                workspace, snapshot, source, EdgeColumns(columns), reading, in_tasks=options.engine != "sql"
             )
         except InputError as fault:
             workspace.warnings = dict(warnings)
@@ -156,7 +153,7 @@ def _candidates(query: Query, chosen: PairsOptions) -> list[Rows]:
     raise InputError(re.sub(r"`(src|dst|time)=", r"`pair_\1=", faults[0]))
 
 
-def _keyed(query: Query, chosen: PairsOptions, rows: Rows, titles: Sequence[str]) -> DataFrame:
+def _keyed(query: Query, options: PairsOptions, rows: CallersRows, titles: Sequence[str]) -> DataFrame:
     """The columns by their positions, `src`, `dst` and `time` as the graph has them, and `is_pair`."""
     table, frame, part = query.table, rows.frame, rows.part
     if rows.ids:
@@ -164,14 +161,14 @@ def _keyed(query: Query, chosen: PairsOptions, rows: Rows, titles: Sequence[str]
         is_pair = src != dst
     else:
         roles = {end: tuple(id_roles(end, part.types)) for end in ENDS}
-        rules = IdRules(table.detected, table.id_types, vars(chosen))
+        rules = IdRules(table.detected, table.id_types, vars(options))
         frame = with_ids(
             frame, roles, rules, {end: f"own_{end}" for end in ENDS}, as_long=not table.string_ids
         )
         src, dst = F.col("own_src"), F.col("own_dst")
         cells = [
             [
-                IdColumn(role, part.types[role], part.is_text, chosen.null_value).as_string(
+                IdColumn(role, part.types[role], part.is_text, options.null_value).as_string(
                     markers_are_missing=not table.string_ids
                 )
                 for role in roles[end]
@@ -189,7 +186,7 @@ def _keyed(query: Query, chosen: PairsOptions, rows: Rows, titles: Sequence[str]
     return frame.select(*(each.alias(name) for name, each in (own | more | {"is_pair": is_pair}).items()))
 
 
-def _compare_units(workspace: Workspace, table: EdgeTable, rows: Rows) -> None:
+def _compare_units(workspace: Workspace, table: EdgeTable, rows: CallersRows) -> None:
     units = table.detected[0].get("time_format"), rows.part.detected["time_format"]
     if units[0] != units[1] and all(each in PER_SECOND for each in units):
         workspace.warn(

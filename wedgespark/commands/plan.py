@@ -47,23 +47,33 @@ def plan(
         >>> wedgespark.plan(epsilon=0.01, delta=0.001).samples
         38005
     """
-    chosen = SizingOptions.of(locals())
-    found = _accuracy(chosen)
-    if chosen.rows is None or chosen.vertices is None:
+    options = SizingOptions(
+        epsilon=epsilon,
+        samples=samples,
+        relative_error=relative_error,
+        delta=delta,  # type: ignore[arg-type]
+        rows=rows,
+        vertices=vertices,
+        id_bytes=id_bytes,
+    ).parsed()
+    found = _accuracy(options)
+    if options.rows is None or options.vertices is None:
         return found
     from wedgespark.graph.costs import resources
     from wedgespark.sketching.coloring import colors_for
 
-    width = chosen.id_bytes or (4 if chosen.vertices < 2**32 else 8)
-    return replace(found, resources=resources(chosen.rows, chosen.vertices, width, colors_for(chosen.rows)))
+    width = options.id_bytes or (4 if options.vertices < 2**32 else 8)
+    return replace(
+        found, resources=resources(options.rows, options.vertices, width, colors_for(options.rows))
+    )
 
 
-def _accuracy(chosen: SizingOptions) -> Plan:
-    if (goal := chosen.relative_goal()) is None:
-        return Plan(*chosen.accuracy(), chosen.delta)
-    final = chosen.delta * (1 if chosen.relative_error else 1 - EARLY_SHARE)
+def _accuracy(options: SizingOptions) -> Plan:
+    if (goal := options.relative_goal()) is None:
+        return Plan(*options.accuracy(), options.delta)
+    final = options.delta * (1 if options.relative_error else 1 - EARLY_SHARE)
     closed = hits_for(goal, final)
-    motif_goal = chosen.relative_error or MOTIF_RELATIVE_ERROR
+    motif_goal = options.relative_error or MOTIF_RELATIVE_ERROR
     if closed > MAX_SAMPLES:
         raise InputError(f"`relative_error={goal:g}` takes over {MAX_SAMPLES:,} draws, the limit. Raise it.")
-    return Plan(*chosen.accuracy(), chosen.delta, goal, closed, motif_goal, hits_for(motif_goal, final))
+    return Plan(*options.accuracy(), options.delta, goal, closed, motif_goal, hits_for(motif_goal, final))

@@ -38,7 +38,7 @@ from wedgespark.sampling.sampler import Sampler
 from wedgespark.spark.settings import TIME_ZONE
 from wedgespark.spark.versions import runs_here
 from wedgespark.spark.workspace import Workspace
-from wedgespark.storage.store import Describe, store, tables_of
+from wedgespark.storage.store import Describe, load, store, tables_of
 from wedgespark.version import __version__
 
 SomeResult = TypeVar("SomeResult", bound=Result)
@@ -88,9 +88,14 @@ class Query:
 
     def build(self, *, directed: bool = False, simple: bool = False) -> Graph:
         table = self.table
-        self.graph = graph = self.cache.graph(
+        graph = self.cache.graph(
             self.reading, self._options, self.workspace.warn, directed=directed, simple=simple
         )
+        return self.adopt(graph, table)
+
+    def adopt(self, graph: Graph, table: EdgeTable) -> Graph:
+        """Makes it the run's graph, and warns if its counts suggest that `table` was misread."""
+        self.graph = graph
         for doubt in audit_counts(table, graph_counts(graph.histogram.layer(), graph.rows)):
             self.workspace.warn(doubt)
         self.apply_strict()
@@ -217,6 +222,13 @@ class Query:
             return result
         with self.workspace.step("Storing the result"):
             return store(result, options.output, spark, self._claim, self._check, described, more_files)
+
+    def with_stored_tables(self, result: SomeResult) -> SomeResult:
+        """Its DataFrames then read the output, and need nothing that the run has kept."""
+        if self._options.output is None or not (names := tables_of(result)):
+            return result
+        stored = load(self._options.output, self.workspace.spark)
+        return replace(result, **{name: getattr(stored, name) for name in names})
 
     def _moved(self, result: Result) -> dict[str, Any]:
         """The parts of a result that change once its table of vertices can be compared."""

@@ -9,7 +9,7 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
 from wedgespark.errors import InputError
-from wedgespark.options.inputs import IdColumns
+from wedgespark.options.inputs import ColumnNames
 from wedgespark.reading.columns.preview import Preview, quoted
 from wedgespark.reading.columns.roles import EdgeColumns, VertexColumns, id_roles, matching
 from wedgespark.reading.parts.tables import stored_columns
@@ -22,7 +22,12 @@ WHERE = "the DataFrame"
 
 
 def with_ids(
-    rows: DataFrame, given: Mapping[str, IdColumns], run: IdRules, names: Mapping[str, str], *, as_long: bool
+    rows: DataFrame,
+    given: Mapping[str, ColumnNames],
+    run: IdRules,
+    names: Mapping[str, str],
+    *,
+    as_long: bool,
 ) -> DataFrame:
     """`rows`, and a column of ids for each role in `given`, under its entry of `names`.
 

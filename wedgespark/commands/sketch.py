@@ -21,7 +21,7 @@ from wedgespark.reading import EdgeTable, audit_counts
 from wedgespark.reading.columns.preview import quoted
 from wedgespark.reading.files.damage import blame_condition
 from wedgespark.reading.tasks.sieving import FILE
-from wedgespark.reading.values.ids import Kind
+from wedgespark.reading.values.ids import IdKind
 from wedgespark.results import SKETCH_FILE, SketchResult
 from wedgespark.sketching import hubs
 from wedgespark.sketching.coloring import Coloring, colors_for, salt_for
@@ -48,35 +48,35 @@ class _Sketch:
     """About how many it stands for."""
 
 
-def run_sketch(query: Query, chosen: SketchOptions) -> SketchResult:
+def run_sketch(query: Query, options: SketchOptions) -> SketchResult:
     workspace = query.workspace
-    if chosen.output is not None:
-        check_readable(workspace.spark, locate(chosen.output, workspace.spark))
+    if options.output is not None:
+        check_readable(workspace.spark, locate(options.output, workspace.spark))
     if (base := stored_input(query)) is not None:
-        chosen, sample = narrowed(query, chosen, base)
-        sketch = replace(_of(base, chosen), sample=sample)
+        options, sample = narrowed(query, options, base)
+        sketch = replace(_of(base, options), sample=sample)
         sketch = replace(sketch, table=replace(sketch.table, inputs=(base.folder,)))
         sketch = (
             sketch
             if sketch.coloring.colors == base.result.colors
             else _thinned(sketch, sketch.coloring.colors)
         )
-        with blame_condition(chosen.where):
+        with blame_condition(options.where):
             sketch = _sized(query, sketch, is_fixed=True)
-        found = _count(query, chosen, sketch)
-    elif (base := find_base(query, chosen)) is not None:
-        chosen = inherited(query, chosen, base)
-        sketch = _added_to(query, chosen, base)
-        found = _count(query, chosen, sketch)
+        found = _count(query, options, sketch)
+    elif (base := find_base(query, options)) is not None:
+        options = inherited(query, options, base)
+        sketch = _added_to(query, options, base)
+        found = _count(query, options, sketch)
     else:
-        chosen = replace(chosen, seed=chosen.seed or 0)
-        sketch, found = _afresh(query, chosen)
+        options = replace(options, seed=options.seed or 0)
+        sketch, found = _afresh(query, options)
     query.table, query.graph = sketch.table, found.graph
-    _warn(query, chosen, sketch, found, has_base=base is not None)
+    _warn(query, options, sketch, found, has_base=base is not None)
 
     coloring = sketch.coloring
     # A lazy table would outlive the scratch files.
-    is_lost = chosen.output is None and chosen.scratch is not None and not runs_here(workspace.spark)
+    is_lost = options.output is None and options.scratch is not None and not runs_here(workspace.spark)
     result = query.finish(
         SketchResult,
         **found.estimates._asdict(),
@@ -87,54 +87,56 @@ def run_sketch(query: Query, chosen: SketchOptions) -> SketchResult:
         graph=None,
         degree_distribution=None,
         kernels=found.kernels,
-        amend=lambda run: replace(run, seed=chosen.seed, options=recorded_options(chosen), **sketch.files),
+        amend=lambda run: replace(run, seed=options.seed, options=recorded_options(options), **sketch.files),
         more_files={SKETCH_FILE: replace(sketch.state, salt=coloring.salt, hubs=coloring.hubs).to_json()},
     )
-    if chosen.output is None:
+    if options.output is None:
         return result
-    return replace(result, sample=read_sketch(locate(chosen.output, workspace.spark), workspace.spark).sample)
+    return replace(
+        result, sample=read_sketch(locate(options.output, workspace.spark), workspace.spark).sample
+    )
 
 
-def _afresh(query: Query, chosen: SketchOptions) -> tuple[_Sketch, Count]:
+def _afresh(query: Query, options: SketchOptions) -> tuple[_Sketch, Count]:
     """Scans a second time if the first sample is too thin, and shows how to do better."""
-    scan = _open(query, chosen, State())
-    rows, sample, in_tasks = scan.rough_size(may_count=True), None, chosen.engine != "sql"
-    colors, is_blind = chosen.colors or colors_for(rows), False
+    scan = _open(query, options, State())
+    rows, sample, in_tasks = scan.rough_size(may_count=True), None, options.engine != "sql"
+    colors, is_blind = options.colors or colors_for(rows), False
     while sample is None:
-        with query.workspace.step("Looking for the hubs"), blame_condition(chosen.where):
+        with query.workspace.step("Looking for the hubs"), blame_condition(options.where):
             found_hubs, is_blind = hubs.from_pilot(scan, rows, in_tasks=in_tasks)
         if is_blind := is_blind and colors > 1:
             # The first scan then serves only to find them.
-            thin = Coloring(salt_for(chosen.seed, 1), 2 * colors, ())
-            if (sample := _scan(query, chosen, scan, thin)) is None:
+            thin = Coloring(salt_for(options.seed, 1), 2 * colors, ())
+            if (sample := _scan(query, options, scan, thin)) is None:
                 continue
             with query.workspace.step("Looking for the hubs in the sample"):
                 found_hubs = hubs.from_sample(sample, thin, rows, in_tasks=in_tasks)
-        coloring = Coloring(salt_for(chosen.seed, 0), colors, found_hubs)
-        sample = _scan(query, chosen, scan, coloring)
-    sketch = _sized(query, _from(scan, sample, coloring), is_fixed=chosen.colors is not None)
-    found = _count(query, chosen, sketch)
+        coloring = Coloring(salt_for(options.seed, 0), colors, found_hubs)
+        sample = _scan(query, options, scan, coloring)
+    sketch = _sized(query, _from(scan, sample, coloring), is_fixed=options.colors is not None)
+    found = _count(query, options, sketch)
     # A condition may have dropped most of the rows that the colors were chosen for.
-    colors = chosen.colors or colors_for(sketch.rows)
-    is_wide = "triangles" in found.estimates.wider_than(chosen.relative_error)
+    colors = options.colors or colors_for(sketch.rows)
+    is_wide = "triangles" in found.estimates.wider_than(options.relative_error)
     if not (is_wide and ((found.misses_hubs and not is_blind) or colors < sketch.coloring.colors)):
         return sketch, found
     with query.workspace.step("Looking for the hubs in the sample"):
         better = hubs.from_sample(sketch.sample, sketch.coloring, sketch.rows, in_tasks=in_tasks)
-    coloring = Coloring(salt_for(chosen.seed, 2), colors, better)
-    if (sample := _scan(query, chosen, scan, coloring)) is None:
+    coloring = Coloring(salt_for(options.seed, 2), colors, better)
+    if (sample := _scan(query, options, scan, coloring)) is None:
         raise InputError("The input gave other rows when it was read again. Run again while it holds still.")
     sketch = _sized(query, _from(scan, sample, coloring), is_fixed=True)
-    return sketch, _count(query, chosen, sketch)
+    return sketch, _count(query, options, sketch)
 
 
-def _added_to(query: Query, chosen: SketchOptions, base: StoredSketch) -> _Sketch:
-    scan, old = _open(query, chosen, base.state), _of(base, chosen)
-    colors = chosen.colors or max(base.result.colors, colors_for(scan.rough_size(may_count=False)))
+def _added_to(query: Query, options: SketchOptions, base: StoredSketch) -> _Sketch:
+    scan, old = _open(query, options, base.state), _of(base, options)
+    colors = options.colors or max(base.result.colors, colors_for(scan.rough_size(may_count=False)))
     coloring, sample = replace(old.coloring, colors=colors), None
     while sample is None:
         check_agreement(base, scan.described())
-        sample = _scan(query, chosen, scan, coloring)
+        sample = _scan(query, options, scan, coloring)
     new, kept = _from(scan, sample, coloring), base.sample
     check_agreement(base, new.table, sample)
     kept = kept if colors == base.result.colors else coloring.kept(kept)
@@ -166,14 +168,14 @@ def _added_to(query: Query, chosen: SketchOptions, base: StoredSketch) -> _Sketc
         )
     else:
         new = replace(new, sample=kept.union(sample) if base.state.kinds else sample, state=state)
-    return _sized(query, new, is_fixed=chosen.colors is not None)
+    return _sized(query, new, is_fixed=options.colors is not None)
 
 
-def _open(query: Query, chosen: SketchOptions, state: State) -> OneScan:
-    cache, kinds = query.cache, [*map(Kind, state.kinds)]
+def _open(query: Query, options: SketchOptions, state: State) -> OneScan:
+    cache, kinds = query.cache, [*map(IdKind, state.kinds)]
     try:
         scan = OneScan(
-            cache.workspace, cache.snapshot, cache.source, chosen, state.files, kinds, chosen.engine
+            cache.workspace, cache.snapshot, cache.source, options, state.files, kinds, options.engine
         )
     finally:
         query.workspace.warnings |= cache.workspace.warnings
@@ -181,9 +183,9 @@ def _open(query: Query, chosen: SketchOptions, state: State) -> OneScan:
     return scan
 
 
-def _scan(query: Query, chosen: SketchOptions, scan: OneScan, coloring: Coloring) -> DataFrame | None:
+def _scan(query: Query, options: SketchOptions, scan: OneScan, coloring: Coloring) -> DataFrame | None:
     if not scan.parts:
-        names = "src", "dst", *chosen.keep_column, FILE
+        names = "src", "dst", *options.keep_column, FILE
         return query.workspace.spark.range(0).select(*(F.col("id").alias(name) for name in names))
     sample = scan.sample(coloring.marked, coloring.in_tasks().keeps if coloring.colors > 1 else None)
     query.workspace.warnings |= query.cache.workspace.warnings
@@ -206,10 +208,10 @@ def _from(scan: OneScan, sample: DataFrame, coloring: Coloring) -> _Sketch:
     return _Sketch(sample, coloring, table, state, record)
 
 
-def _of(stored: StoredSketch, chosen: SketchOptions) -> _Sketch:
+def _of(stored: StoredSketch, options: SketchOptions) -> _Sketch:
     run, state = stored.result.run, stored.state
     table = EdgeTable([], 0, False, id_types=run.id_types, detected=run.detected, is_blank=not state.kinds)
-    coloring = Coloring(state.salt, max(chosen.colors or 1, stored.result.colors), tuple(state.hubs))
+    coloring = Coloring(state.salt, max(options.colors or 1, stored.result.colors), tuple(state.hubs))
     return _Sketch(stored.sample, coloring, table, state, {"files_read": 0, "files_reused": len(state.files)})
 
 
@@ -238,11 +240,11 @@ def _thinned(sketch: _Sketch, colors: int) -> _Sketch:
     return replace(sketch, sample=coloring.kept(sketch.sample), coloring=coloring)
 
 
-def _count(query: Query, chosen: SketchOptions, sketch: _Sketch) -> Count:
-    return count(query.workspace, sketch.sample, sketch.size, sketch.coloring, chosen.engine, chosen.delta)
+def _count(query: Query, options: SketchOptions, sketch: _Sketch) -> Count:
+    return count(query.workspace, sketch.sample, sketch.size, sketch.coloring, options.engine, options.delta)
 
 
-def _warn(query: Query, chosen: SketchOptions, sketch: _Sketch, found: Count, *, has_base: bool) -> None:
+def _warn(query: Query, options: SketchOptions, sketch: _Sketch, found: Count, *, has_base: bool) -> None:
     warn = query.workspace.warn
     if sketch.coloring.colors == 1:
         for doubt in audit_counts(
@@ -251,7 +253,7 @@ def _warn(query: Query, chosen: SketchOptions, sketch: _Sketch, found: Count, *,
             warn(doubt)
     elif not sketch.size and not sketch.table.is_blank:
         warn("The sample has no edges. Check `where=`, `src=` and `dst=`, or give fewer `colors=`.")
-    if not (wide := found.estimates.wider_than(chosen.relative_error)):
+    if not (wide := found.estimates.wider_than(options.relative_error)):
         return
     name, share = max(wide.items(), key=lambda pair: pair[1])
     margin = f"reaches {share:.1%} from its estimate" if share < 10 else "rests on too few sampled ones"
@@ -259,7 +261,7 @@ def _warn(query: Query, chosen: SketchOptions, sketch: _Sketch, found: Count, *,
     if has_base and found.misses_hubs:
         remedy = "The graph has new hubs, so make a fresh sketch, without `base=`"
     warn(
-        f"The confidence interval of {name} {margin}, and `relative_error=` is {chosen.relative_error:g}. "
+        f"The confidence interval of {name} {margin}, and `relative_error=` is {options.relative_error:g}. "
         f"{remedy}, or use the estimate command.",
         AccuracyWarning,
     )

@@ -33,11 +33,11 @@ FIXED = ("seed", "where", "split", "null_value", "id_type", "bipartite", "decima
 MOVING = r"(?i)\b(?:current_(?:date|timestamp)|rand\w*\s*\(|(?:now|curdate|\w+timestamp|uuid)\s*\(\s*\))"
 
 
-def find_base(query: Query, chosen: SketchOptions) -> StoredSketch | None:
-    if chosen.base is None:
+def find_base(query: Query, options: SketchOptions) -> StoredSketch | None:
+    if options.base is None:
         return None
     spark = query.workspace.spark
-    if is_pattern(location := locate(chosen.base, spark)):
+    if is_pattern(location := locate(options.base, spark)):
         found, notes = find_earlier(
             location,
             CheckOptions(),
@@ -74,12 +74,12 @@ def stored_input(query: Query) -> StoredSketch | None:
     return read_sketch(location, spark) if is_sketch else None
 
 
-def inherited(query: Query, chosen: SketchOptions, base: StoredSketch) -> SketchOptions:
+def inherited(query: Query, options: SketchOptions, base: StoredSketch) -> SketchOptions:
     """The options, with the base's in place of those that were not given."""
     run, default = base.result.run, SketchOptions()
     names = [*(each.name for each in fields(ScanOptions) if each.name != "strict"), "colors"]
     earlier = SketchOptions.of({name: run.options.get(name) for name in names} | {"seed": run.seed})
-    given = {name: value for name, value in vars(chosen).items() if value != getattr(default, name)}
+    given = {name: value for name, value in vars(options).items() if value != getattr(default, name)}
     for name in FIXED:
         if name in given and _comparable(given[name]) != _comparable(getattr(earlier, name)):
             then = getattr(earlier, name)
@@ -98,15 +98,15 @@ def inherited(query: Query, chosen: SketchOptions, base: StoredSketch) -> Sketch
     if len(pairs := _endpoints(run.detected)) == 1 and all("unread_columns" in each for each in run.detected):
         named = ReadOptions.of(dict(zip(("src", "dst"), pairs.pop(), strict=True)))
         taken |= {name: getattr(named, name) for name in ("src", "dst") if name not in given}
-    return replace(chosen, **taken)
+    return replace(options, **taken)
 
 
-def narrowed(query: Query, chosen: SketchOptions, stored: StoredSketch) -> tuple[SketchOptions, DataFrame]:
+def narrowed(query: Query, options: SketchOptions, stored: StoredSketch) -> tuple[SketchOptions, DataFrame]:
     """For a stored sketch as the input: its options and its sample, under a further condition."""
-    if chosen.base is not None:
+    if options.base is not None:
         raise InputError(f"{stored.folder} is a stored sketch, so nothing is added to it. Leave out `base=`.")
     for name in (each.name for each in fields(ScanOptions) if each.name not in ("where", "strict")):
-        if getattr(chosen, name) != getattr(SketchOptions(), name):
+        if getattr(options, name) != getattr(SketchOptions(), name):
             raise InputError(
                 f"{stored.folder} is a stored sketch, which is read already. Leave out `{name}=`."
             )
@@ -117,19 +117,19 @@ def narrowed(query: Query, chosen: SketchOptions, stored: StoredSketch) -> tuple
             run=replace(stored.result.run, options={**stored.result.run.options, "where": None}),
         )
     )
-    options = replace(inherited(query, replace(chosen, where=None), plain), where=earlier)
-    if chosen.where is None or chosen.keeps_all_rows:
-        return options, sample
+    taken = replace(inherited(query, replace(options, where=None), plain), where=earlier)
+    if options.where is None or options.keeps_all_rows:
+        return taken, sample
     from wedgespark.reading.values.condition import Condition  # sqlglot takes a while to import.
 
     name = f"{stored.folder}, which kept only its endpoints and each `keep_column=`,"
-    condition = Condition(replace(options, where=chosen.where), Preview.of(sample.columns[:-1]), name, {})
+    condition = Condition(replace(taken, where=options.where), Preview.of(sample.columns[:-1]), name, {})
     columns = {alias: F.col(quoted(sample.columns[at])) for alias, at in condition.columns.items()}
     rows = condition.evaluate(
         sample.withColumns(columns) if columns else sample, is_text=stored.state.is_text
     )
-    where = chosen.where if earlier is None else f"({earlier}) AND ({chosen.where})"
-    return replace(options, where=where), rows.where(F.col("holds")).select(*map(quoted, sample.columns))
+    where = options.where if earlier is None else f"({earlier}) AND ({options.where})"
+    return replace(taken, where=where), rows.where(F.col("holds")).select(*map(quoted, sample.columns))
 
 
 def check_agreement(base: StoredSketch, table: EdgeTable, sample: DataFrame | None = None) -> None:

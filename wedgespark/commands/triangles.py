@@ -12,20 +12,20 @@ from wedgespark.options.commands import TrianglesOptions
 from wedgespark.results import TrianglesResult
 
 
-def run_triangles(query: Query, chosen: TrianglesOptions) -> TrianglesResult:
-    graph, rule = query.build(), Rule(chosen.count, chosen.budget, chosen.delta)
+def run_triangles(query: Query, options: TrianglesOptions) -> TrianglesResult:
+    graph, rule = query.build(), Rule(options.count, options.budget, options.delta)
     ceiling, wedges = query.ceiling(), graph.histogram.wedge_count()
     found = TriangleSearch(query.sampler(with_hinges=ceiling.triangles > 0, stream=1), rule)
     count = ceiling.count(found.triangles(), wedges / 3)
     with query.workspace.step("Looking up the triangles' corners"):
-        random = np.random.default_rng(chosen.seed % 2**64)
+        random = np.random.default_rng(options.seed % 2**64)
         written = int if query.table.long_numbers else lambda name: name
-        sample = triangle_sample(graph, found, chosen.ratio, random, written)
+        sample = triangle_sample(graph, found, options.ratio, random, written)
     if count.exact and not sample.triangles:
         query.workspace.warn("The graph has no triangles.", WedgesparkWarning)
-    elif len(sample.triangles) < chosen.count:
+    elif len(sample.triangles) < options.count:
         query.workspace.warn(
-            f"The budget of {chosen.budget:,} wedges ran out after {len(sample.triangles):,} triangles. "
+            f"The budget of {options.budget:,} wedges ran out after {len(sample.triangles):,} triangles. "
             f"The graph has at most {count.high:,.0f}. Raise `budget=` to look further.",
             AccuracyWarning,
         )

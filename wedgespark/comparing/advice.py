@@ -5,7 +5,7 @@ from __future__ import annotations
 from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
 
-from wedgespark.comparing.changes import Side
+from wedgespark.comparing.changes import RunMeasure
 from wedgespark.options.checks import Limit
 from wedgespark.statistics.sizes import samples_for
 
@@ -16,7 +16,7 @@ ABSOLUTE = ("local_clustering", "local_clustering_all_vertices", "degree_ratio_s
 """The measures whose option sets an absolute error."""
 
 
-def advice_for(limit: Limit, old: Side, new: Side) -> str:
+def advice_for(limit: Limit, old: RunMeasure, new: RunMeasure) -> str:
     sides = {"old": old, "new": new}
     for name, side in sides.items():
         if side.measure.estimate is None:

@@ -6,7 +6,7 @@ import sys
 from fractions import Fraction
 from typing import NamedTuple
 
-from wedgespark.comparing.measures import Key
+from wedgespark.comparing.measures import MeasureKey
 from wedgespark.options.checks import Limit
 from wedgespark.results import Change, Measure
 
@@ -16,7 +16,7 @@ ROUNDING = Fraction(1, 10**12)
 """The share by which two exact means of one graph may differ, if their sums were taken in another order."""
 
 
-class Side(NamedTuple):
+class RunMeasure(NamedTuple):
     """One run's measure."""
 
     measure: Measure
@@ -34,7 +34,7 @@ class Side(NamedTuple):
         return None if low is None or high is None else (Fraction(low), Fraction(high))
 
 
-def change_of(name: str, key: Key, old: Side, new: Side) -> Change:
+def change_of(name: str, key: MeasureKey, old: RunMeasure, new: RunMeasure) -> Change:
     before, after = old.measure, new.measure
 
     def measure(*values: Fraction | None) -> Measure:
@@ -61,7 +61,7 @@ def _number(value: Fraction | None) -> float | None:
     return int(value) if value.denominator == 1 else float(value)
 
 
-def verdict(old: Side, new: Side, limit: Limit) -> str:
+def verdict(old: RunMeasure, new: RunMeasure, limit: Limit) -> str:
     """`FAILED` if every pair of values in the two intervals is past the limit, and `PASSED` if none is.
 
     No limit allows a value to vanish, or to come from nothing.

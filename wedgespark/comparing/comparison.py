@@ -6,16 +6,16 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from wedgespark.comparing.advice import advice_for
-from wedgespark.comparing.changes import FAILED, PASSED, UNDECIDED, Side, change_of, verdict
+from wedgespark.comparing.changes import FAILED, PASSED, UNDECIDED, RunMeasure, change_of, verdict
 from wedgespark.comparing.meaning import differences
-from wedgespark.comparing.measures import Key, implied, of_parts, of_whole_graph
+from wedgespark.comparing.measures import MeasureKey, implied, of_parts, of_whole_graph
 from wedgespark.errors import AccuracyWarning, Warnings, WedgesparkWarning, recorded, reworded
 from wedgespark.options.checks import Limit
 from wedgespark.results import Check, ComparedRun, Comparison, Result
 
 NOT_COMPARED = "not compared"
 
-Sides = Mapping[tuple[str, Key], Side]
+RunMeasures = Mapping[tuple[str, MeasureKey], RunMeasure]
 
 
 class Named(NamedTuple):
@@ -67,19 +67,19 @@ def _run_of(own: Named) -> ComparedRun:
     return ComparedRun(own.folder, run.started, run.options.get("date") or run.started, *read)
 
 
-def _sides(result: Result, limits: Sequence[Limit]) -> Sides:
+def _sides(result: Result, limits: Sequence[Limit]) -> RunMeasures:
     checked = {
         name: each for name, each in implied(result).items() if name in {own.measure for own in limits}
     }
     whole = of_whole_graph(result) | checked
     measures = {(name, None): measure for name, measure in whole.items()} | of_parts(result)
     return {
-        each: Side(measure, result.run.delta, result.run.command == "sketch")
+        each: RunMeasure(measure, result.run.delta, result.run.command == "sketch")
         for each, measure in measures.items()
     }
 
 
-def _check(limit: Limit, before: Sides, after: Sides) -> Check:
+def _check(limit: Limit, before: RunMeasures, after: RunMeasures) -> Check:
     old, new = before.get((limit.measure, None)), after.get((limit.measure, None))
     if old is None or new is None:
         lack = f"The {'new' if new is None else 'old'} result has no such measure."

@@ -8,7 +8,7 @@ from typing import Any
 from wedgespark.results import DegreeBin, DirectedResult, Measure, Result, SketchResult
 from wedgespark.results.document import values
 
-Key = str | int | bool | None
+MeasureKey = str | int | bool | None
 
 
 def of_whole_graph(result: Result) -> dict[str, Measure]:
@@ -42,9 +42,9 @@ def checkable(result: Result) -> dict[str, Measure]:
     return of_whole_graph(result) | implied(result)
 
 
-def of_parts(result: Result) -> dict[tuple[str, Key], Measure]:
+def of_parts(result: Result) -> dict[tuple[str, MeasureKey], Measure]:
     """Those of each bin, group, window and type, with names such as `degree_bins.triangles`."""
-    found: dict[tuple[str, Key], Measure] = {}
+    found: dict[tuple[str, MeasureKey], Measure] = {}
     for name, key, part in _parts(result):
         if isinstance(part, Measure):
             found[name, key] = part
@@ -53,7 +53,7 @@ def of_parts(result: Result) -> dict[tuple[str, Key], Measure]:
     return found
 
 
-def _parts(result: Result) -> Iterator[tuple[str, Key, Any]]:
+def _parts(result: Result) -> Iterator[tuple[str, MeasureKey, Any]]:
     def part(name: str) -> Any:
         return getattr(result, name, None) or {}
 

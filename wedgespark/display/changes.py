@@ -9,7 +9,7 @@ from typing import Any
 from wedgespark.comparing.changes import FAILED, exceeds_noise
 from wedgespark.comparing.comparison import NOT_COMPARED
 from wedgespark.display.figures import Figures, confidence, is_count
-from wedgespark.display.listings import MARGIN, Listing, without_blank_columns
+from wedgespark.display.listings import MARGIN, TextTable, without_blank_columns
 from wedgespark.display.provenance import counted
 from wedgespark.display.text import visible
 from wedgespark.results import Change, Check, ComparedRun, Comparison, GraphCounts, Measure
@@ -38,7 +38,7 @@ def short_date(text: str) -> str:
     return text[:16].replace("T", " ").removesuffix(" 00:00")
 
 
-def comparison_listings(comparison: Comparison, most: int) -> list[Listing]:
+def comparison_listings(comparison: Comparison, most: int) -> list[TextTable]:
     """All changes of the whole graph, those of its parts that exceed the noise, and the checks."""
     whole = {each.measure: each for each in comparison.changes if _is_of_whole_graph(each)}
     parts = [
@@ -67,10 +67,10 @@ def comparison_listings(comparison: Comparison, most: int) -> list[Listing]:
             moved,
             most,
         ),
-        Listing(
+        TextTable(
             "movers", "The vertices whose triangles changed most", ["Id", "Old", "New", "Change"], movers, 1
         ),
-        Listing("checks", "Checks", ["Measure", "Status", "Limit", "Change"], checks, text_columns=2),
+        TextTable("checks", "Checks", ["Measure", "Status", "Limit", "Change"], checks, text_columns=2),
     ]
     return [each for each in found if each.rows]
 
@@ -108,7 +108,7 @@ def failures(comparison: Comparison) -> list[str]:
     ]
 
 
-def history_listing(rows: Sequence[Mapping[str, Any]]) -> Listing:
+def history_listing(rows: Sequence[Mapping[str, Any]]) -> TextTable:
     cells = []
     for row in rows:
         measure = Measure(row["estimate"], row["low"], row["high"], 0, row["exact"])
@@ -117,7 +117,7 @@ def history_listing(rows: Sequence[Mapping[str, Any]]) -> Listing:
         cells.append([*run, row["measure"], figures.estimate, figures.margin, row["status"] or ""])
     title = f"{counted(len({(row['started'], row['result']) for row in rows}), 'run')}"
     header = ["Date (UTC)", "Result", "Measure", "Estimate", MARGIN, "Check"]
-    return Listing("history", title, *without_blank_columns(header, cells), 3)
+    return TextTable("history", title, *without_blank_columns(header, cells), 3)
 
 
 def percent(relative: Measure) -> tuple[str, str]:
@@ -147,7 +147,7 @@ def _told(change: Change, check: Check) -> str:
     return f"{estimate} {MARGIN} {margin}" if margin else estimate
 
 
-def _changes(title: str, changes: Sequence[Change], most: int) -> Listing:
+def _changes(title: str, changes: Sequence[Change], most: int) -> TextTable:
     rows = []
     for each in changes[:most]:
         key = "" if _is_of_whole_graph(each) else " (no value)" if each.key is None else f" [{each.key}]"
@@ -162,7 +162,7 @@ def _changes(title: str, changes: Sequence[Change], most: int) -> Listing:
             [visible(each.measure + key), old, new, *_absolute(each), *percent(each.relative_change), mark]
         )
     header = ["Measure", "Old", "New", "Change", MARGIN, "Relative", MARGIN, ""]
-    return Listing(
+    return TextTable(
         "changes",
         title,
         *without_blank_columns(header, rows),

@@ -28,11 +28,11 @@ from wedgespark.results import (
 MARGIN = "+/-"
 SPARE_ROWS = 8
 
-Column = tuple[str, Callable[[Any], int | str | Measure]]
+TableColumn = tuple[str, Callable[[Any], int | str | Measure]]
 
 
 @dataclass(frozen=True)
-class Listing:
+class TextTable:
     """A table whose cells are safe to display."""
 
     name: str
@@ -75,7 +75,7 @@ def plan_facts(plan: Plan) -> list[tuple[str, str]]:
     ]
 
 
-def headline(result: Result) -> Listing:
+def headline(result: Result) -> TextTable:
     rows = []
     for name, measure in result.top_measures().items():
         figures = Figures(measure, is_count(name))
@@ -83,9 +83,9 @@ def headline(result: Result) -> Listing:
         sampler = visible((result.run.samplers or {}).get(name, "")) if samples else ""
         rows.append([title(result, name), figures.estimate, figures.interval, samples, sampler])
     if all(measure.exact for measure in result.top_measures().values()):
-        return Listing("measures", "", ["Measure", "Exact value"], [row[:2] for row in rows])
+        return TextTable("measures", "", ["Measure", "Exact value"], [row[:2] for row in rows])
     header = ["Measure", "Estimate", f"{confidence(result.run.delta)} interval", "Samples", "Sampler"]
-    return Listing("measures", "", *without_blank_columns(header, rows))
+    return TextTable("measures", "", *without_blank_columns(header, rows))
 
 
 def baseline_note(result: Result) -> str:
@@ -101,22 +101,24 @@ def baseline_note(result: Result) -> str:
     )
 
 
-def listings(result: Result, most: int) -> list[Listing]:
+def listings(result: Result, most: int) -> list[TextTable]:
     """The result's lists, each cut to about `most` rows."""
     found = []
 
-    def add(name: str, heading: str, items: Sequence[Any] | None, *columns: Column, **layout: Any) -> None:
+    def add(
+        name: str, heading: str, items: Sequence[Any] | None, *columns: TableColumn, **layout: Any
+    ) -> None:
         if items:
             found.append(_listing(name, heading, items, columns, most, **layout))
 
-    vertices: Column = ("Vertices", lambda row: row.vertices)
-    clustering: Column = ("Clustering", lambda row: row.clustering)
-    local: Column = ("Local", lambda row: row.local_clustering)
-    triangles: Column = ("Triangles", lambda row: row.triangles)
-    kind: Column = ("Type", lambda row: row[0])
+    vertices: TableColumn = ("Vertices", lambda row: row.vertices)
+    clustering: TableColumn = ("Clustering", lambda row: row.clustering)
+    local: TableColumn = ("Local", lambda row: row.local_clustering)
+    triangles: TableColumn = ("Triangles", lambda row: row.triangles)
+    kind: TableColumn = ("Type", lambda row: row[0])
     if isinstance(result, ClusteringResult):
         degree = ("Degree", bin_label)
-        baseline: list[Column] = [("Baseline", lambda row: Measure.known(row.baseline_clustering))]
+        baseline: list[TableColumn] = [("Baseline", lambda row: Measure.known(row.baseline_clustering))]
         by_degree = degree, vertices, clustering, *(baseline if result.baseline else ()), triangles
         add("degree_bins", "By degree", result.degree_bins, *by_degree)
         groups, group = largest_first(result.groups or ()), ("Group", group_label)
@@ -195,7 +197,7 @@ def listings(result: Result, most: int) -> list[Listing]:
         )
     if isinstance(result, MotifsResult):
         samplers = result.run.samplers or {}
-        sampler: Column = (
+        sampler: TableColumn = (
             "Sampler",
             lambda row: "" if row[1].exact else samplers.get(f"motifs.{row[0]}", ""),
         )
@@ -230,7 +232,7 @@ def listings(result: Result, most: int) -> list[Listing]:
     return found
 
 
-def footnote(result: Result, shown: Sequence[Listing]) -> str:
+def footnote(result: Result, shown: Sequence[TextTable]) -> str:
     """What the reader may conclude from the figures above."""
     if result.run.command == "doulion":
         return "Doulion's estimates come with no interval."
@@ -288,12 +290,12 @@ def _listing(
     name: str,
     heading: str,
     items: Sequence[Any],
-    columns: Sequence[Column],
+    columns: Sequence[TableColumn],
     most: int,
     *,
     text_columns: int = 1,
     shows_last: bool = True,
-) -> Listing:
+) -> TextTable:
     # A few rows more take no more reading than the line that would say they are missing.
     left_out = len(items) - most if len(items) > most + SPARE_ROWS else 0
     gap = most // 2 if shows_last else most
@@ -310,7 +312,7 @@ def _listing(
         if not all(value.exact or value.estimate is None for value in values):
             header.append(MARGIN)
             cells.append(_points_aligned([each.margin for each in figures]))
-    return Listing(name, heading, header, list(zip(*cells, strict=True)), text_columns, left_out, gap)
+    return TextTable(name, heading, header, list(zip(*cells, strict=True)), text_columns, left_out, gap)
 
 
 def _points_aligned(cells: list[str]) -> list[str]:

@@ -13,7 +13,7 @@ from typing import Any
 from wedgespark.display.changes import comparison_facts, comparison_footnote, comparison_listings, failures
 from wedgespark.display.charts import Series, color
 from wedgespark.display.figures import Figures, confidence, is_count, title
-from wedgespark.display.listings import Listing, baseline_note, footnote, listings
+from wedgespark.display.listings import TextTable, baseline_note, footnote, listings
 from wedgespark.display.markup import fill
 from wedgespark.display.patterns import PATTERNS, SQUARE
 from wedgespark.display.plots import MODELS, NAMED_GROUPS, PLOTS, PLOTTED_TRIANGLES
@@ -41,7 +41,7 @@ class RunView:
     triads: dict[str, Figures]
     motifs: dict[str, Figures]
     facts: list[tuple[str, str]]
-    listings: list[Listing]
+    listings: list[TextTable]
     footnote: str
     confidence: str
     baseline: str

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Sequence
 
 from wedgespark.display.changes import comparison_facts, comparison_footnote, comparison_listings
-from wedgespark.display.listings import Listing, baseline_note, footnote, headline, listings, plan_facts
+from wedgespark.display.listings import TextTable, baseline_note, footnote, headline, listings, plan_facts
 from wedgespark.display.provenance import facts
 from wedgespark.display.text import shortened_apart, visible, width
 from wedgespark.results import Answer, Comparison, Plan, Result
@@ -55,7 +55,7 @@ def _labelled(lines: Sequence[tuple[str, str]]) -> str:
     return "\n".join(label.ljust(LABEL_WIDTH) + newline.join(wrapper.wrap(text)) for label, text in lines)
 
 
-def grid(listing: Listing) -> str:
+def grid(listing: TextTable) -> str:
     widths = [max(map(width, column)) for column in zip(listing.header, *listing.rows, strict=True)]
     # Text gives way until the row fits. A measure is never cut.
     while sum(widths) + len(GUTTER) * (len(widths) - 1) > WIDTH:

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from wedgespark.comparing.changes import FAILED, PASSED, UNDECIDED, Side, change_of, exceeds_noise
+from wedgespark.comparing.changes import FAILED, PASSED, UNDECIDED, RunMeasure, change_of, exceeds_noise
 from wedgespark.comparing.comparison import NOT_COMPARED, statuses
 from wedgespark.comparing.measures import of_whole_graph
 from wedgespark.display.changes import failed_checks, short_date
 from wedgespark.display.charts import RED, Chart, Point, Quantity, Series
 from wedgespark.display.figures import Figures, is_count, title
-from wedgespark.display.listings import Listing
+from wedgespark.display.listings import TextTable
 from wedgespark.display.provenance import counted
 from wedgespark.display.text import visible
 from wedgespark.results import Result
@@ -36,12 +36,12 @@ class Trend(NamedTuple):
 
 class Checks(NamedTuple):
     summary: str
-    failed: Listing
+    failed: TextTable
 
 
 class _Entry(NamedTuple):
     point: Point
-    side: Side
+    side: RunMeasure
     has_failed: bool
 
 
@@ -60,10 +60,10 @@ def checks(runs: Sequence[tuple[Result, str]]) -> Checks | None:
     summary = (
         f"{outcomes[FAILED] or 'None'} of {counted(outcomes.total(), 'run')} with checks failed{others}."
     )
-    return Checks(summary, Listing("failed", "", [TIME, "Run", "Measure", "Change", "Limit"], rows, 3))
+    return Checks(summary, TextTable("failed", "", [TIME, "Run", "Measure", "Change", "Limit"], rows, 3))
 
 
-def trends(results: Sequence[Result], names: Sequence[str]) -> tuple[list[Trend], Listing | None]:
+def trends(results: Sequence[Result], names: Sequence[str]) -> tuple[list[Trend], TextTable | None]:
     """`results` are in order of date. A few, or up to `MOST_RUNS` of the same second, have no history."""
     dates = [each.run.options.get("date") or each.run.started for each in results]
     if len(set(dates)) < FEWEST_RUNS and len(results) <= MOST_RUNS:
@@ -75,7 +75,7 @@ def trends(results: Sequence[Result], names: Sequence[str]) -> tuple[list[Trend]
             if key in plotted or key in result.top_measures():
                 has_failed = statuses(result.comparison).get(key) == FAILED
                 point = Point(dates[at], measure, f"{_when(result)}, {name}" + ", failed" * has_failed)
-                entry = _Entry(point, Side(measure, result.run.delta), has_failed)
+                entry = _Entry(point, RunMeasure(measure, result.run.delta), has_failed)
                 entries.setdefault((key, title(result, key)), {})[at] = entry
     figures = (_trend(key, heading, list(own.values())) for (key, heading), own in entries.items())
     rows = [
@@ -92,7 +92,7 @@ def trends(results: Sequence[Result], names: Sequence[str]) -> tuple[list[Trend]
         for at, (result, name) in enumerate(zip(results, names, strict=True))
     ]
     header = [TIME, "Run", "Checks", *(heading for _, heading in entries), "Warnings"]
-    return [*filter(None, figures)], Listing("runs", "All runs", header, rows[::-1], text_columns=3)
+    return [*filter(None, figures)], TextTable("runs", "All runs", header, rows[::-1], text_columns=3)
 
 
 def _trend(key: str, heading: str, entries: Sequence[_Entry]) -> Trend | None:

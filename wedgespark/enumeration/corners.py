@@ -8,7 +8,8 @@ import numpy as np
 
 from wedgespark.arrays import Array
 from wedgespark.graph.histogram import DegreeHistogram
-from wedgespark.measures.local_clustering import mean_clustering, over_all_vertices
+from wedgespark.measures.local_clustering import over_all_vertices
+from wedgespark.measures.shares import mean_clustering
 from wedgespark.results import Clustering, Measure
 
 

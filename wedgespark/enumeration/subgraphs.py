@@ -9,8 +9,8 @@ from pyspark.sql import functions as F
 
 from wedgespark import limits
 from wedgespark.enumeration.keys import ENDS, added_up, sums_of
-from wedgespark.errors import InputError
 from wedgespark.graph.calendar import floor_divide
+from wedgespark.graph.labels import two_values
 from wedgespark.reading import EdgeTable, Feed
 from wedgespark.spark.versions import core_count
 from wedgespark.spark.workspace import Workspace
@@ -44,10 +44,7 @@ def members_of(workspace: Workspace, vertices: DataFrame, attributes: DataFrame,
     members = rows.groupBy("id").agg(F.max("degree"), F.min("value"), F.max("value"))
     members = workspace.keep(_in_few_tasks(members.toDF("id", "volume", "value", "other"), size))
     for row in members.where(F.col("value") != F.col("other")).take(1):
-        raise InputError(
-            f"The vertex table gives id {row.id!r} two values, {row.value!r} and {row.other!r}. "
-            "Keep one row for each vertex, or check `vertex_id=`."
-        )
+        raise two_values(row.id, row.value, row.other)
     return members.drop("other")
 
 

@@ -11,7 +11,7 @@ from wedgespark.graph.interface import Graph, GraphSpec
 from wedgespark.graph.packed.engine import PackedGraph
 from wedgespark.graph.packed.on_driver import DriverTransport
 from wedgespark.graph.packed.on_spark import SparkTransport
-from wedgespark.graph.packed.stored import Stored
+from wedgespark.graph.packed.stored import StoredGraph
 from wedgespark.graph.packed.transport import Transport
 from wedgespark.graph.sql.engine import SqlGraph
 from wedgespark.reading.delivery.allowance import TooLargeError
@@ -29,7 +29,10 @@ def build_graph(workspace: Workspace, table: EdgeTable, spec: GraphSpec, engine:
         if engine == "sql":
             return SqlGraph.build(workspace, table, spec)
         return with_transport(
-            workspace, table, engine, lambda transport: PackedGraph(Stored(workspace, transport, table, spec))
+            workspace,
+            table,
+            engine,
+            lambda transport: PackedGraph(StoredGraph(workspace, transport, table, spec)),
         )
 
 

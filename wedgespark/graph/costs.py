@@ -29,19 +29,18 @@ def _of_graph(rows: int, vertices: int, id_bytes: int) -> dict[str, Resources]:
     build = steps * (2 * width * rows + names) + tallies
     estimate = build + tallies / 2 + ROUND_BYTES
     # Each block gets the degrees of its two stripes.
-    ranking, degrees = blocks + (width + 1) * vertices * stripes, 4 * (width + 2) * vertices / stripes
+    ranking = blocks + (width + 1) * vertices * stripes
     arcs = 4 * rows + (width + 6) * entries
     exact = build + ranking + arcs * -(-stripes // group_for(stripes))
 
-    def of(shuffled: float, held: float = 0) -> Resources:
-        worker = WORKER_BYTES + max(0, held - 300e6)
-        return Resources(*map(round, (shuffled, shuffled + blocks + names, worker, DRIVER_BYTES)))
+    def of(shuffled: float) -> Resources:
+        return Resources(*map(round, (shuffled, shuffled + blocks + names, WORKER_BYTES, DRIVER_BYTES)))
 
     return {
         **dict.fromkeys(["estimate", "triangles"], of(estimate)),
         "directed": of(build + rows + 2 * entries + ROUND_BYTES),
-        "motifs": of(estimate + 2 * ranking, degrees),
-        **dict.fromkeys(["exact", "doulion"], of(exact, degrees)),
+        "motifs": of(estimate + 2 * ranking),
+        **dict.fromkeys(["exact", "doulion"], of(exact)),
         # With as many candidates as rows, a block has four parts of them, and each needs two stripes' lists.
-        "pairs": of(2 * build + ranking + stripes * (4 * 2 * arcs + 12 * rows), degrees),
+        "pairs": of(2 * build + ranking + stripes * (4 * 2 * arcs + 12 * rows)),
     }

@@ -253,6 +253,12 @@ class PairCounts(NamedTuple):
 
 
 class Graph(Protocol):
+    """A simple graph that an engine has built and keeps: `sql/engine.py` or `packed/engine.py`.
+
+    The driver knows only its `histogram`. Each method that takes arrays broadcasts them, joins them to the
+    vertices or edges, and collects the answers. A wedge takes three: `centers`, `neighbors` and `links`.
+    """
+
     engine: str
     transport: str
     histogram: DegreeHistogram
@@ -273,7 +279,7 @@ class Graph(Protocol):
         """The first members of each set."""
 
     def links(self, first: Vertices, second: Vertices) -> Array:
-        """How each first vertex is linked to its second one: OUT, IN, MUTUAL, or 0."""
+        """The closure join: how each first vertex is linked to its second one: OUT, IN, MUTUAL, or 0."""
 
     def traits(self, vertices: Vertices) -> Array:
         """Each vertex's row of `DegreeHistogram.traits`."""

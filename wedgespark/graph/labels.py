@@ -53,11 +53,14 @@ def label_vertices(workspace: Workspace, table: EdgeTable) -> Labels:
 def _refuse_two_values(listed: DataFrame, values: list[str | int | bool]) -> None:
     ranges = listed.where(F.col("label") >= FIRST_VALUE).groupBy("id").agg(F.min("label"), F.max("label"))
     for vertex, *labels in ranges.toDF("id", "low", "high").where(F.col("low") != F.col("high")).take(1):
-        first, second = (values[label - FIRST_VALUE] for label in labels)
-        raise InputError(
-            f"The vertex table gives id {vertex!r} two values, {first!r} and {second!r}. "
-            "Keep one row for each vertex, or check `vertex_id=`."
-        )
+        raise two_values(vertex, *(values[label - FIRST_VALUE] for label in labels))
+
+
+def two_values(vertex: object, first: object, second: object) -> InputError:
+    return InputError(
+        f"The vertex table gives id {vertex!r} two values, {first!r} and {second!r}. "
+        "Keep one row for each vertex, or check `vertex_id=`."
+    )
 
 
 def check_match(workspace: Workspace, classes: DegreeHistogram) -> None:

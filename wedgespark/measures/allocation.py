@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from wedgespark.measures.stages import Part, Source
+from wedgespark.measures.stages import StagedMeasure, WedgeSource
 
 
 class _Plan:
-    def __init__(self, room: int, free: Mapping[Source, int]) -> None:
+    def __init__(self, room: int, free: Mapping[WedgeSource, int]) -> None:
         self.room, self.sizes = room, dict(free)
 
-    def grant(self, source: Source, size: int, *, must: bool = False) -> bool:
+    def grant(self, source: WedgeSource, size: int, *, must: bool = False) -> bool:
         """Raises the source's batch to `size`, if there is room or it `must`."""
         extra = min(size, source.population.total) - self.sizes.get(source, 0)
         if extra > self.room and not must:
@@ -21,14 +21,14 @@ class _Plan:
             self.sizes[source], self.room = self.sizes.get(source, 0) + extra, max(0, self.room - extra)
         return True
 
-    def settles(self, part: Part) -> bool:
+    def settles(self, part: StagedMeasure) -> bool:
         """Whether the round makes the part exact."""
         return any(self.sizes.get(each.source) == each.source.population.total for each in part.estimators)
 
 
 def plan_round(
-    parts: Sequence[Part], room: int, insists: bool, free: Mapping[Source, int]
-) -> dict[Source, int]:
+    parts: Sequence[StagedMeasure], room: int, insists: bool, free: Mapping[WedgeSource, int]
+) -> dict[WedgeSource, int]:
     """The size of each source's next batch. `free` has the batches that are drawn anyway.
 
     The cheapest needs are met first, and a whole population is checked where that costs no more than sampling
@@ -57,19 +57,19 @@ def plan_round(
     return plan.sizes
 
 
-def _check_shared_sources(plan: _Plan, costs: Mapping[Part, float]) -> None:
+def _check_shared_sources(plan: _Plan, costs: Mapping[StagedMeasure, float]) -> None:
     """Checks a population in full if the parts that it would settle would draw as much together."""
-    readers: dict[Source, list[Part]] = defaultdict(list)
+    readers: dict[WedgeSource, list[StagedMeasure]] = defaultdict(list)
     for part in costs:
         for each in part.estimators:
             readers[each.source].append(part)
     for source in sorted((each for each in readers if readers[each][1:]), key=_total):
-        sizes: dict[Source, float] = defaultdict(float)
+        sizes: dict[WedgeSource, float] = defaultdict(float)
         for part in readers[source]:
             sizes[part.source] = max(sizes[part.source], 0 if plan.settles(part) else costs[part])
         if sum(sizes.values()) >= _total(source):
             plan.grant(source, _total(source))
 
 
-def _total(source: Source) -> int:
+def _total(source: WedgeSource) -> int:
     return source.population.total

@@ -1,4 +1,4 @@
-"""Keeps estimates and intervals inside what the exact counts allow. That costs nothing of δ."""
+"""Keeps estimates and intervals inside what the exact counts allow. That cannot cause a miss."""
 
 from __future__ import annotations
 

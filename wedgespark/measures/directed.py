@@ -12,8 +12,8 @@ import numpy as np
 
 from wedgespark.graph.histogram import IN, MUTUAL, OUT, DegreeHistogram
 from wedgespark.measures.rounds import Rounds
-from wedgespark.measures.shares import as_count, share_of
-from wedgespark.measures.stages import Estimator, Goal, Part, Source
+from wedgespark.measures.shares import as_count, fraction_closed, share_of
+from wedgespark.measures.stages import Estimator, Goal, StagedMeasure, WedgeSource
 from wedgespark.results import DirectedWedges, Measure
 from wedgespark.sampling.population import Population
 from wedgespark.sampling.sampler import Sample
@@ -60,13 +60,15 @@ class DirectedProfile:
         That choice looks at exact wedge counts and never at a sample, so it costs nothing of δ.
         """
         sources = {
-            name: Source(
+            name: WedgeSource(
                 Population(classes, 0, lambda wedges: wedges.link, shape=Wedge(directions)), "uniform"
             )
             for name, directions in WEDGE_TYPES.items()
         }
         self._wedges = {
-            name: rounds.add(Part(f"{name} wedges", goal, [Estimator(source, _closed_share)]), samples)
+            name: rounds.add(
+                StagedMeasure(f"{name} wedges", goal, [Estimator(source, _closed_share)]), samples
+            )
             for name, source in sources.items()
         }
         self._triangles = {}
@@ -78,7 +80,7 @@ class DirectedProfile:
                 Estimator(sources[kind], partial(_count, links, scale))
                 for scale, kind, links in sorted(scaled, key=lambda way: way[0])
             ]
-            self._triangles[name] = rounds.add(Part(f"{name} triangles", goal, estimators), samples)
+            self._triangles[name] = rounds.add(StagedMeasure(f"{name} triangles", goal, estimators), samples)
 
     def wedges(self) -> dict[str, DirectedWedges]:
         return {
@@ -91,10 +93,12 @@ class DirectedProfile:
 
 
 def _closed_share(batch: Sample, delta: float) -> tuple[Measure]:
-    return (share_of(batch.scores, delta, exact=batch.population.is_exhaustive),)
+    return (fraction_closed(batch, delta),)
 
 
 def _count(links: tuple[int, ...], scale: Fraction, batch: Sample, delta: float) -> tuple[Measure]:
     return (
-        as_count(share_of(np.isin(batch.scores, links), delta, exact=batch.population.is_exhaustive), scale),
+        as_count(
+            share_of(np.isin(batch.scores(), links), delta, exact=batch.population.is_exhaustive), scale
+        ),
     )

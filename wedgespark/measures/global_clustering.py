@@ -1,34 +1,33 @@
-"""The paper's Algorithm 1: the closed share of uniform wedges is 3T/W."""
+"""Global clustering and the triangles by Algorithm 1, and how the estimate converges."""
 
 from __future__ import annotations
-
-from fractions import Fraction
 
 import numpy as np
 
 from wedgespark.arrays import Array
 from wedgespark.graph.histogram import DegreeHistogram
-from wedgespark.measures.shares import as_count, share_of
+from wedgespark.measures import paper
+from wedgespark.measures.shares import share_of
 from wedgespark.results import Checkpoint, Measure
-from wedgespark.sampling.population import Population
 from wedgespark.sampling.sampler import Sampler
 
 CHECKPOINTS = 40
 
 
 class GlobalClustering:
-    def __init__(self, sampler: Sampler, classes: DegreeHistogram, samples: int) -> None:
-        self._sample = sampler.request(Population(classes, samples))
+    def __init__(self, sampler: Sampler, classes: DegreeHistogram, samples: int, delta: float) -> None:
+        wedges, self._output = paper.global_clustering(classes, samples)
+        self._sample, self._delta = sampler.request(wedges), delta
 
-    def clustering(self, delta: float) -> Measure:
-        return share_of(self._sample.scores, delta, exact=self._sample.population.is_exhaustive)
+    def clustering(self) -> Measure:
+        return self._output(self._sample, self._delta)
 
-    def triangles(self, delta: float) -> Measure:
-        return as_count(self.clustering(delta), Fraction(self._sample.population.total, 3))
+    def triangles(self) -> Measure:
+        return paper.triangle_count(self.clustering(), self._sample.population.total)
 
-    def convergence(self, delta: float) -> tuple[Checkpoint, ...] | None:
+    def convergence(self) -> tuple[Checkpoint, ...] | None:
         is_sampled = self._sample.population.size and not self._sample.population.is_exhaustive
-        return convergence(self._sample.scores, delta) if is_sampled else None
+        return convergence(self._sample.scores(), self._delta) if is_sampled else None
 
 
 def convergence(closed: Array, delta: float, scale: float = 1) -> tuple[Checkpoint, ...]:

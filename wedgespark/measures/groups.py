@@ -12,7 +12,7 @@ from wedgespark.graph.histogram import FIRST_VALUE, NO_VALUE, DegreeHistogram
 from wedgespark.measures.local_clustering import local_part
 from wedgespark.measures.rounds import Rounds
 from wedgespark.measures.shares import share_of
-from wedgespark.measures.stages import Estimator, Goal, Part, Source
+from wedgespark.measures.stages import Estimator, Goal, StagedMeasure, WedgeSource
 from wedgespark.measures.vertex_set import Partition
 from wedgespark.results import Group, Measure
 from wedgespark.sampling.population import Checked, Population
@@ -57,7 +57,7 @@ class GroupProfile:
         )
 
 
-def same_group_part(rounds: Rounds, goal: Goal, samples: int, classes: DegreeHistogram) -> Part:
+def same_group_part(rounds: Rounds, goal: Goal, samples: int, classes: DegreeHistogram) -> StagedMeasure:
     """The closed ones among uniform or low-hinge wedges are uniform triangles, however many they are."""
 
     def score(wedges: Checked) -> Array:
@@ -66,14 +66,14 @@ def same_group_part(rounds: Rounds, goal: Goal, samples: int, classes: DegreeHis
         )
 
     population, hinges = Population(classes, samples, score, needs_endpoints=True), rounds.hinges
-    estimators = [Estimator(Source(population, "uniform"), _from_uniform_wedges)]
+    estimators = [Estimator(WedgeSource(population, "uniform"), _from_uniform_wedges)]
     if hinges is not None:
         # A triangle has three wedges, and one of them is low-hinge.
         is_denser = hinges.population.size * population.total >= 3 * population.size * hinges.population.total
         estimators.insert(
             0 if is_denser or hinges.population.is_exhaustive else 1, Estimator(hinges, _from_hinges)
         )
-    return rounds.add(Part("same_group_share", goal, estimators), samples)
+    return rounds.add(StagedMeasure("same_group_share", goal, estimators), samples)
 
 
 def _is_one_group(labels: Array) -> Array:
@@ -81,11 +81,8 @@ def _is_one_group(labels: Array) -> Array:
 
 
 def _from_uniform_wedges(batch: Sample, delta: float) -> tuple[Measure]:
-    return (
-        share_of(
-            batch.scores[batch.scores != OPEN] == IN_ONE_GROUP, delta, exact=batch.population.is_exhaustive
-        ),
-    )
+    scores = batch.scores()
+    return (share_of(scores[scores != OPEN] == IN_ONE_GROUP, delta, exact=batch.population.is_exhaustive),)
 
 
 def _from_hinges(batch: Sample, delta: float) -> tuple[Measure]:

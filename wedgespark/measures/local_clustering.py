@@ -1,55 +1,33 @@
-"""The paper's Algorithm 2: the closed share of wedges at uniform vertices is the mean of C_v."""
+"""Local clustering by Algorithm 2, for the whole graph, a group or a window."""
 
 from __future__ import annotations
 
-import math
-
-import numpy as np
-
-from wedgespark.arrays import Array
 from wedgespark.graph.histogram import DegreeHistogram
-from wedgespark.measures.shares import share_of
-from wedgespark.measures.stages import Estimator, Goal, Part, Source
+from wedgespark.measures import paper
+from wedgespark.measures.stages import Estimator, Goal, StagedMeasure, WedgeSource
 from wedgespark.results import Measure
-from wedgespark.sampling.population import Population
-from wedgespark.sampling.sampler import Sample, Sampler
+from wedgespark.sampling.sampler import Sampler
 
 
 class LocalClustering:
-    def __init__(self, sampler: Sampler, classes: DegreeHistogram, samples: int) -> None:
-        self._classes = classes
-        self._sample = sampler.request(_population(classes, samples))
+    def __init__(self, sampler: Sampler, classes: DegreeHistogram, samples: int, delta: float) -> None:
+        self._classes, self._delta = classes, delta
+        wedges, self._output = paper.local_clustering(classes, samples)
+        self._sample = sampler.request(wedges)
 
-    def clustering(self, delta: float) -> Measure:
+    def clustering(self) -> Measure:
         """The mean over the vertices of degree 2 or more."""
-        return _mean(self._sample, delta)
+        return self._output(self._sample, self._delta)
 
-    def clustering_all_vertices(self, delta: float) -> Measure:
-        return over_all_vertices(self.clustering(delta), self._classes)
+    def clustering_all_vertices(self) -> Measure:
+        return over_all_vertices(self.clustering(), self._classes)
 
 
-def local_part(name: str, goal: Goal, classes: DegreeHistogram) -> Part:
+def local_part(name: str, goal: Goal, classes: DegreeHistogram) -> StagedMeasure:
     """The same mean for a group or a window."""
-    source = Source(_population(classes, 0), "by-vertex")
-    return Part(name, goal, [Estimator(source, lambda batch, delta: (_mean(batch, delta),))])
-
-
-def _population(classes: DegreeHistogram, samples: int) -> Population:
-    return Population(classes[classes.degree >= 2], samples, by_vertex=True)
-
-
-def _mean(sample: Sample, delta: float) -> Measure:
-    scores, centers = sample.scores, sample.population.classes
-    if not sample.population.is_exhaustive:
-        return share_of(scores, delta, exact=False)
-    wedges = centers.wedges_each() * centers.vertices
-    closed = np.diff(np.append(0, np.cumsum(scores))[np.append(0, np.cumsum(wedges))])
-    return Measure.known(mean_clustering(centers, closed), len(scores))
-
-
-def mean_clustering(centers: DegreeHistogram, closed: Array) -> float | None:
-    """The mean of C_v, given the closed wedges of each class."""
-    return math.fsum(closed / centers.wedges_each()) / centers.vertex_count() if len(closed) else None
+    wedges, output = paper.local_clustering(classes, 0)
+    source = WedgeSource(wedges, "by-vertex")
+    return StagedMeasure(name, goal, [Estimator(source, lambda batch, delta: (output(batch, delta),))])
 
 
 def over_all_vertices(local: Measure, classes: DegreeHistogram) -> Measure:

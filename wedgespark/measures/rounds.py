@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from wedgespark.measures.allocation import plan_round
 from wedgespark.measures.search import Search
-from wedgespark.measures.stages import Part, Source
+from wedgespark.measures.stages import StagedMeasure, WedgeSource
 from wedgespark.sampling.sampler import ROUND_SIZE, Sample, Sampler
 
 LARGE_EDGES = 1 << 21
@@ -30,22 +30,22 @@ class Rounds:
         self._sampler, self._budget, self._insists, self._search = sampler, budget, insists, search
         classes = sampler.graph.histogram.layer()
         self._is_limited = not insists and classes.edge_count() > LARGE_EDGES
-        self._parts: list[Part] = []
-        self._batches: dict[Source, Sample] = {}
-        self.hinges: Source | None = None
+        self._parts: list[StagedMeasure] = []
+        self._batches: dict[WedgeSource, Sample] = {}
+        self.hinges: WedgeSource | None = None
         """The low-hinge wedges, if `search` draws them with the traits of their corners."""
         if search is not None and search.population.keeps_corners:
-            self.hinges = Source(search.batch.population, "low-hinge")
+            self.hinges = WedgeSource(search.batch.population, "low-hinge")
             self._batches[self.hinges] = search.batch
 
-    def add(self, part: Part, samples: int) -> Part:
+    def add(self, part: StagedMeasure, samples: int) -> StagedMeasure:
         """`samples` is the size of its first stage, unless its source has a batch already."""
         if part.source not in self._batches:
             self._batches[part.source] = self._request(part.source, samples)
         self._parts.append(part)
         return part
 
-    def finish(self) -> list[Part]:
+    def finish(self) -> list[StagedMeasure]:
         """Draws all stages, and returns the parts that fall short of their goal."""
         search, spent, own_rounds = self._search, 0, 0
         while True:
@@ -71,7 +71,7 @@ class Rounds:
             self._batches |= {source: self._request(source, size) for source, size in plan.items()}
             spent += sum(plan.values())
 
-    def _free(self, searched: int) -> dict[Source, int]:
+    def _free(self, searched: int) -> dict[WedgeSource, int]:
         return {self.hinges: searched} if self.hinges and searched else {}
 
     def _room(self, spent: int, searched: int) -> int:
@@ -83,5 +83,5 @@ class Rounds:
         spare = -searched % ROUND_SIZE if searched else ROUND_SIZE
         return max(0, min(room, spare, LARGE_ROOM) if self._is_limited else room)
 
-    def _request(self, source: Source, samples: int) -> Sample:
+    def _request(self, source: WedgeSource, samples: int) -> Sample:
         return self._sampler.request(replace(source.population, samples=samples))

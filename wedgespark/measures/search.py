@@ -123,9 +123,9 @@ class Search:
             return
         self._is_taken = True
         if self.batch.population.is_exhaustive:
-            self.scores, self.ending = self.batch.scores, Ending.EXHAUSTED
+            self.scores, self.ending = self.batch.scores(), Ending.EXHAUSTED
         elif self.ending is None:
-            self.scores = np.append(self.scores, self.batch.scores)
+            self.scores = np.append(self.scores, self.batch.scores())
             stop = self.rule.stop(self.scores)
             self._would_give_up = stop is not None and stop[1] is Ending.GAVE_UP
             if stop and not (self._would_give_up and self._can_check_all()):

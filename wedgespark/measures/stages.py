@@ -40,7 +40,7 @@ class Goal:
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class WedgeSource:
     """A population that gets at most one batch of draws in each round, which several parts may read."""
 
     population: Population
@@ -48,14 +48,14 @@ class Source:
 
 
 class Estimator(NamedTuple):
-    source: Source
+    source: WedgeSource
     read: Callable[[Sample, float], tuple[Measure, ...]]
     """A part's measures from a batch, at some δ."""
 
 
 class Stage(NamedTuple):
     measures: tuple[Measure, ...]
-    source: Source
+    source: WedgeSource
     size: int
 
 
@@ -82,7 +82,7 @@ def relative_margin(measure: Measure) -> float:
     return max(measure.high / measure.estimate, measure.estimate / measure.low) - 1
 
 
-class Part:
+class StagedMeasure:
     """Measures that come from one sample, such as the clustering and triangles of a bin."""
 
     def __init__(
@@ -97,7 +97,7 @@ class Part:
         self._stages: list[Stage] = []
 
     @property
-    def source(self) -> Source:
+    def source(self) -> WedgeSource:
         """The population that its next stage is drawn from."""
         return self._sampled.source
 
@@ -114,7 +114,7 @@ class Part:
         """The draws that `epsilon` still takes, whatever the budget."""
         return self.goal.size_of(len(self._stages) + 1) if self._misses_epsilon(self.best) else 0
 
-    def take(self, batches: Mapping[Source, Sample]) -> None:
+    def take(self, batches: Mapping[WedgeSource, Sample]) -> None:
         """Reads a round's batches. Whether it does depends on their sizes alone, never on their scores."""
         if self._stages and _widest(self.best) == 0:
             return

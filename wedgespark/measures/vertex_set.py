@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -11,11 +10,11 @@ import numpy as np
 from wedgespark.arrays import Array
 from wedgespark.arrays.sorting import groups
 from wedgespark.graph.histogram import DegreeHistogram
+from wedgespark.measures import paper
 from wedgespark.measures.rounds import Rounds
 from wedgespark.measures.shares import as_count, share_of
-from wedgespark.measures.stages import Estimator, Goal, Part, Source
+from wedgespark.measures.stages import Estimator, Goal, StagedMeasure, WedgeSource
 from wedgespark.results import Measure
-from wedgespark.sampling.population import Checked, Population
 from wedgespark.sampling.sampler import Sample
 from wedgespark.statistics.intervals import bounded_mean
 
@@ -24,7 +23,7 @@ LOW_HINGE_ADVANTAGE = 1.5
 
 
 class Partition:
-    """Sets of vertices that do not overlap. Each becomes a `Part` with its clustering and its triangles."""
+    """Sets of vertices that do not overlap. Each gets a `StagedMeasure` of its clustering and triangles."""
 
     def __init__(
         self, rounds: Rounds, goal: Goal, samples: int, number_of: Callable[[Array, Array], Array]
@@ -34,15 +33,17 @@ class Partition:
         self._batch: Sample | None = None
         self._draws_at: dict[int, Array] = {}
 
-    def add(self, name: str, number: int, classes: DegreeHistogram) -> Part:
+    def add(self, name: str, number: int, classes: DegreeHistogram) -> StagedMeasure:
         """Takes the sampler that draws the larger share of its population, which exact counts tell."""
-
-        def corners_inside(wedges: Checked) -> Array:
-            inside = self._number_of(wedges.labels, wedges.degrees) == number
-            return np.asarray(inside.sum(axis=1) * wedges.closed)
-
-        population = Population(classes, self._samples, corners_inside, needs_endpoints=True)
-        own, hinges = Estimator(Source(population, "uniform"), _from_own_wedges), self._rounds.hinges
+        by_degree = paper.degree_clustering(classes, self._samples)
+        population, triangles = paper.degree_triangles(
+            classes, self._samples, lambda wedges: self._number_of(wedges.labels, wedges.degrees) == number
+        )
+        own = Estimator(
+            WedgeSource(population, "uniform"),
+            lambda batch, delta: (by_degree.output(batch, delta), triangles(batch, delta)),
+        )
+        hinges = self._rounds.hinges
         estimators = [own]
         if hinges is not None and population.total:
             shared = Estimator(hinges, partial(self._from_hinges, number, population.total))
@@ -52,7 +53,7 @@ class Partition:
             )
             is_better = hinges.population.is_exhaustive or (is_denser and not population.is_exhaustive)
             estimators = [shared, own] if is_better else [own, shared]
-        return self._rounds.add(Part(name, self._goal, estimators, bounded_by=own), self._samples)
+        return self._rounds.add(StagedMeasure(name, self._goal, estimators, bounded_by=own), self._samples)
 
     def _from_hinges(self, number: int, wedges: int, batch: Sample, delta: float) -> tuple[Measure, Measure]:
         """A closed low-hinge wedge is a uniform triangle, and closes one wedge at each of its corners."""
@@ -70,21 +71,9 @@ class Partition:
     def _draws_with_corner_in(self, number: int, batch: Sample) -> Array:
         """Each closed draw's position in the batch, once for each corner in the set. One sort serves all."""
         if batch is not self._batch:
-            closed, numbers = np.flatnonzero(batch.scores), self._number_of(*batch.corners()).ravel()
+            closed, numbers = np.flatnonzero(batch.scores()), self._number_of(*batch.corners()).ravel()
             self._batch, self._draws_at = (
                 batch,
                 {each: closed[places // 3] for each, places in groups(numbers)},
             )
         return self._draws_at.get(number, np.empty(0, np.int64))
-
-
-def _from_own_wedges(batch: Sample, delta: float) -> tuple[Measure, Measure]:
-    """The paper's Algorithms 3 and 4. A triangle with c corners inside is met c times, and weighs 1/c."""
-    population, scores = batch.population, batch.scores
-    clustering = share_of(scores, delta, exact=population.is_exhaustive)
-    if population.is_exhaustive:
-        counts = np.bincount(scores, minlength=4)
-        return clustering, Measure.known(
-            int(sum(Fraction(int(counts[c]), c) for c in (1, 2, 3))), population.size
-        )
-    return clustering, as_count(bounded_mean(scores, (0, 1, 1 / 2, 1 / 3), delta), population.total)

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 from wedgespark.graph.histogram import DegreeHistogram
 from wedgespark.graph.interface import RowCounts
+from wedgespark.measures import paper
 from wedgespark.measures.counts import graph_counts
 from wedgespark.measures.local_clustering import local_part, over_all_vertices
 from wedgespark.measures.rounds import Rounds
-from wedgespark.measures.shares import as_count, share_of
-from wedgespark.measures.stages import Estimator, Goal, Part, Source
+from wedgespark.measures.stages import Estimator, Goal, StagedMeasure, WedgeSource
 from wedgespark.results import Measure, Window
-from wedgespark.sampling.population import Population
 from wedgespark.sampling.sampler import Sample
 
 
@@ -30,8 +28,7 @@ class WindowProfile:
         self._windows = []
         for number, (span, counts) in enumerate(zip(spans, rows, strict=True), 1):
             classes, name = histogram.layer(number), f"the window until {span[1]}"
-            uniform = Estimator(Source(Population(classes, 0), "uniform"), _from_uniform_wedges)
-            whole = rounds.add(Part(name, goal, [uniform]), samples)
+            whole = rounds.add(_global_part(name, goal, classes), samples)
             self._windows.append(
                 (span, classes, counts, whole, rounds.add(local_part(name, goal, classes), samples))
             )
@@ -51,6 +48,11 @@ class WindowProfile:
         )
 
 
-def _from_uniform_wedges(batch: Sample, delta: float) -> tuple[Measure, Measure]:
-    clustering = share_of(batch.scores, delta, exact=batch.population.is_exhaustive)
-    return clustering, as_count(clustering, Fraction(batch.population.total, 3))
+def _global_part(name: str, goal: Goal, classes: DegreeHistogram) -> StagedMeasure:
+    wedges, output = paper.global_clustering(classes, 0)
+
+    def read(batch: Sample, delta: float) -> tuple[Measure, Measure]:
+        clustering = output(batch, delta)
+        return clustering, paper.triangle_count(clustering, wedges.total)
+
+    return StagedMeasure(name, goal, [Estimator(WedgeSource(wedges, "uniform"), read)])

@@ -1,7 +1,7 @@
 """The options of each command that reads a graph."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from wedgespark.limits import MAX_TRIANGLES
@@ -18,8 +18,10 @@ from wedgespark.options.checks import WatchOptions
 from wedgespark.options.declaring import Options, option
 from wedgespark.options.inputs import (
     AttributeOptions,
-    IdColumns,
+    ColumnNames,
+    FineInputOptions,
     InputOptions,
+    KeyedInputOptions,
     ReadOptions,
     ScanOptions,
     StrictOptions,
@@ -96,6 +98,10 @@ class GraphOptions(ConfidenceOptions, WatchOptions, BuildOptions):
 
     def idle(self) -> dict[str, str]:
         return {"assume_simple": "only estimate can skip the shuffle"}
+
+    def reading(self, shared: InputOptions) -> InputOptions:
+        """How the command reads its input, given how the other commands of an open graph do."""
+        return shared
 
 
 @dataclass(frozen=True)
@@ -187,12 +193,19 @@ class ExactOptions(WeightOptions, BinOptions, GraphOptions, TimeOptions, Attribu
     def counts(self) -> list[str]:
         return super().counts() if self.only is None else []
 
+    def reading(self, shared: InputOptions) -> InputOptions:
+        if self.vertices is not None or self.only is not None:
+            vertices = self.vertices if self.only is None else self.only
+            shared = replace(shared, vertices=vertices, vertex_id=self.vertex_id, by=self.by)
+        is_keyed = self.graph_id or self.only is not None
+        return KeyedInputOptions(**vars(shared), graph_id=self.graph_id) if is_keyed else shared
+
 
 @dataclass(frozen=True)
 class AttachOptions(Options):
-    src: IdColumns = option(None, columns, "COL", "one endpoint's column (default: the run's)")
-    dst: IdColumns = option(None, columns, "COL", "the other endpoint's column (default: the run's)")
-    id: IdColumns = option(None, columns, "COL", "the id column, where each row is a vertex")
+    src: ColumnNames = option(None, columns, "COL", "one endpoint's column (default: the run's)")
+    dst: ColumnNames = option(None, columns, "COL", "the other endpoint's column (default: the run's)")
+    id: ColumnNames = option(None, columns, "COL", "the id column, where each row is a vertex")
     time: str | None = option(None, column, "COL", "the rows' time, for windows (default: the run's)")
     prefix: str = option("", any_text, "TEXT", "goes before each new column's name")
 
@@ -208,8 +221,8 @@ class AttachOptions(Options):
 @dataclass(frozen=True)
 class PairsOptions(GraphOptions):
     candidates: Any = option(None, table, "FILE", "the pairs to score (default: the edges' own rows)")
-    pair_src: IdColumns = option(None, columns, "COL", "their one endpoint (default: as for the edges)")
-    pair_dst: IdColumns = option(None, columns, "COL", "their other endpoint")
+    pair_src: ColumnNames = option(None, columns, "COL", "their one endpoint (default: as for the edges)")
+    pair_dst: ColumnNames = option(None, columns, "COL", "their other endpoint")
     time: str | None = option(None, column, "COL", "score each pair on the edges that are strictly earlier")
     pair_time: str | None = option(None, column, "COL", "the candidates' time (default: the edges' column)")
     time_format: str | None = option(
@@ -222,6 +235,9 @@ class PairsOptions(GraphOptions):
 
     def idle(self) -> dict[str, str]:
         return super().idle() | dict.fromkeys(["seed", "delta"], "the scores do not depend on chance")
+
+    def reading(self, shared: InputOptions) -> InputOptions:
+        return shared if self.time is None else FineInputOptions(**vars(shared))
 
     def conflicts(self) -> list[str]:
         needs = {"pair_src": ["candidates"], "pair_dst": ["candidates"], "pair_time": ["candidates", "time"]}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import inspect
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import wraps
 from typing import Any, TypeVar, cast
@@ -22,21 +22,32 @@ SomeOptions = TypeVar("SomeOptions", bound="Options")
 
 @dataclass(frozen=True)
 class Options:
+    """A public function puts its keywords in one as they are, with `None` for the default.
+
+    `parsed` then gives the values their declared types. Commands see only parsed options.
+    """
+
     @classmethod
     def of(cls: type[SomeOptions], options: Mapping[str, Any]) -> SomeOptions:
-        """Parses and checks `options`, and reports every fault at once. `None` means the default."""
-        declared = {each.name: each for each in fields(cls)}
+        """Parses and checks those of `options` that the class has, and reports every fault at once."""
         values, faults = {}, []
+        declared = {each.name: each.metadata for each in fields(cls)}
         for name, value in options.items():
-            if value is not None:
+            if value is not None and name in declared:
                 try:
-                    values[name] = declared[name].metadata["parse"](value)
+                    values[name] = declared[name]["parse"](value)
                 except ValueError as wanted:
                     faults.append(f"`{name}=` must be {wanted}, not {str(value)[:60]!r}.")
-        chosen = cls(**values)
-        if faults := faults or chosen.conflicts():
+        parsed = cls(**values)
+        if faults := faults or parsed.conflicts():
             raise InputError("\n".join(faults))
-        return chosen
+        return parsed
+
+    def parsed(self: SomeOptions) -> SomeOptions:
+        return self.of(vars(self))
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
 
     def conflicts(self) -> list[str]:
         """What is wrong with the options taken together."""
@@ -54,11 +65,6 @@ class Options:
 
 def not_used(name: str, reason: str) -> str:
     return f"`{name}=` was not used: {reason}."
-
-
-def given(arguments: Mapping[str, Any], but: Collection[str] = ("self",)) -> dict[str, Any]:
-    """The options among a function's `locals()`, without those that are `None`."""
-    return {name: value for name, value in arguments.items() if value is not None and name not in but}
 
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -16,17 +16,17 @@ from wedgespark.options.parsers import (
     time_zone,
 )
 
-IdColumns = str | tuple[str, ...] | None
+ColumnNames = str | tuple[str, ...] | None
 
 
 @dataclass(frozen=True)
 class ReadOptions(Options):
     """How to read the edges."""
 
-    src: IdColumns = option(
+    src: ColumnNames = option(
         None, columns, "COL", "one end's column: a name, or a position from 1; repeat it for a composite id"
     )
-    dst: IdColumns = option(None, columns, "COL", "the other end's column")
+    dst: ColumnNames = option(None, columns, "COL", "the other end's column")
     format: str | None = option(None, text, "F", "the input's format (default: detected)")
     header: bool | None = option(None, switch, "", "whether a text file's first row names its columns")
     delimiter: str | None = option(None, text, "CHAR", "a text file's separator: a character, tab or space")
@@ -61,7 +61,7 @@ class VertexOptions(Options):
     """A vertex table, which may list vertices that have no edges."""
 
     vertices: Any = option(None, table, "FILE", "a table with a row for each vertex")
-    vertex_id: IdColumns = option(None, columns, "COL", "its id column (default: id, else the first)")
+    vertex_id: ColumnNames = option(None, columns, "COL", "its id column (default: id, else the first)")
 
 
 @dataclass(frozen=True)

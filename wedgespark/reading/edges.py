@@ -23,7 +23,7 @@ from wedgespark.reading.delivery.route import Route, choose
 from wedgespark.reading.delivery.snapshot import InputSnapshot
 from wedgespark.reading.files.damage import blame_condition
 from wedgespark.reading.files.staging import Staging
-from wedgespark.reading.inputs.memory.kinds import Source, is_graph
+from wedgespark.reading.inputs.memory.kinds import EdgeInput, is_graph
 from wedgespark.reading.inputs.opening import open_input
 from wedgespark.reading.parts.part import Part
 from wedgespark.reading.parts.request import Request
@@ -52,7 +52,7 @@ USUAL_ID_BYTES = 40
 
 def read(
     workspace: Workspace,
-    source: Source,
+    source: EdgeInput,
     options: ReadOptions,
     *,
     in_tasks: bool = False,
@@ -74,7 +74,7 @@ def read(
 def _read(
     workspace: Workspace,
     snapshot: InputSnapshot,
-    source: Source,
+    source: EdgeInput,
     options: ReadOptions,
     in_tasks: bool,
 ) -> EdgeTable:
@@ -171,7 +171,7 @@ def _read(
     )
 
 
-def open_inputs(request: Request, source: Source) -> list[Part]:
+def open_inputs(request: Request, source: EdgeInput) -> list[Part]:
     inputs: Sequence[DataFrame | InMemory | str] = source if isinstance(source, list) else [source]
     if not inputs:
         raise InputError("There is no input. Name a file, a folder, a pattern or table:NAME.")

@@ -17,7 +17,7 @@ from wedgespark.reading.parts.part import Part
 from wedgespark.reading.parts.request import Request
 from wedgespark.reading.surveys.conversion import Conversion
 from wedgespark.reading.surveys.survey import Survey
-from wedgespark.reading.values.ids import ID_TYPES, IdColumn, Kind
+from wedgespark.reading.values.ids import ID_TYPES, IdColumn, IdKind
 from wedgespark.spark.versions import union_all
 from wedgespark.spark.workspace import Workspace
 
@@ -92,9 +92,9 @@ def _value(surveyed: Survey, options: ReadOptions) -> tuple[Column, str]:
     if isinstance(stored.type, T.NumericType) and surveyed.found.get("value_kinds") in (
         None,
         0,
-        Kind.INTEGER,
+        IdKind.INTEGER,
     ):
-        return stored.as_long(Kind.INTEGER), "long"
+        return stored.as_long(IdKind.INTEGER), "long"
     return stored.as_string(markers_are_missing=False), "string"
 
 
@@ -114,7 +114,7 @@ def graph_keys(surveys: Sequence[Survey], options: ReadOptions) -> dict[Part, Co
     if {own.type for own in stored.values()} in ({T.DateType()}, {T.BooleanType()}):
         return dict.fromkeys(stored, F.col("graph"))
     kinds = (each.found.get("key_kinds", stored[each.part].known_kind) for each in surveys)
-    type = "long" if all(each in (0, Kind.INTEGER) for each in kinds) else "string"
+    type = "long" if all(each in (0, IdKind.INTEGER) for each in kinds) else "string"
     return {
         part: (own.value() if type == "long" else own.as_string(markers_are_missing=False)).cast(type)
         for part, own in stored.items()

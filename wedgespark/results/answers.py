@@ -189,7 +189,9 @@ class ClusteringResult(Result, Clustering):
             >>> [row.triangles for row in found.attach(rows).orderBy("payer", "payee").collect()]
             [1, 1, 1, 0]
         """
-        return self._attach(rows, {"src": src, "dst": dst, "id": id, "time": time, "prefix": prefix})
+        from wedgespark.commands.attach import attach
+
+        return attach(self, rows, src=src, dst=dst, id=id, time=time, prefix=prefix)
 
 
 @dataclass(frozen=True, kw_only=True)

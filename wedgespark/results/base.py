@@ -2,22 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any
 
 from wedgespark.results.document import to_document
-
-if TYPE_CHECKING:
-    from pyspark.sql import DataFrame
 
 
 class Answer:
     """What a command returns: JSON for programs, and a table for people."""
-
-    as_text: ClassVar[Callable[[Answer], str]]
-    as_html: ClassVar[Callable[[Answer], str]]
-    _attach: ClassVar[Callable[[Answer, DataFrame, Mapping[str, Any]], DataFrame]]
-    """Their code reads results, so it cannot be imported here. The package's `__init__` hands it in."""
 
     def to_dict(self) -> dict[str, Any]:
         """Converts the result to the types of JSON.
@@ -31,6 +22,17 @@ class Answer:
             100
         """
         return to_document(self)
+
+    # `display` reads results, so it is imported on use. pyproject.toml lists these imports against the flow.
+    def as_text(self, *, with_warnings: bool = True) -> str:
+        from wedgespark.display.table import render
+
+        return render(self, with_warnings=with_warnings)
+
+    def as_html(self) -> str:
+        from wedgespark.display.markup import notebook_html
+
+        return notebook_html(self)
 
     def __str__(self) -> str:
         return self.as_text()

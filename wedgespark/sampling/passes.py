@@ -21,7 +21,7 @@ from wedgespark.sampling.shapes import Reach, Shape
 Step = Callable[[str], AbstractContextManager[Any]]
 
 
-class Batch(NamedTuple):
+class ShapeDraws(NamedTuple):
     """A round's draws of one shape. The arrays have an entry for each."""
 
     shape: Shape
@@ -30,7 +30,7 @@ class Batch(NamedTuple):
     needs_endpoints: Array
 
 
-def check_shapes(graph: Graph, batches: Sequence[Batch], salt: Salt, step: Step) -> list[Checked]:
+def check_shapes(graph: Graph, batches: Sequence[ShapeDraws], salt: Salt, step: Step) -> list[Checked]:
     classes = [graph.histogram[batch.draws.row] for batch in batches]
     with step("Finding the sampled centers"):
         members = _find_members(graph, batches, salt)
@@ -61,10 +61,10 @@ def check_shapes(graph: Graph, batches: Sequence[Batch], salt: Salt, step: Step)
     return checked
 
 
-def _find_members(graph: Graph, batches: Sequence[Batch], salt: Salt) -> list[Array]:
+def _find_members(graph: Graph, batches: Sequence[ShapeDraws], salt: Salt) -> list[Array]:
     """Each draw's center, or the row of its middle edge."""
 
-    def find(chosen: list[Batch], first_members: Callable[..., Any]) -> list[Array]:
+    def find(chosen: list[ShapeDraws], first_members: Callable[..., Any]) -> list[Array]:
         row, member, is_random = _joined([(*batch.draws[:2], batch.is_random) for batch in chosen])
         rows, owners = number(row)
         classes = graph.histogram[rows]
@@ -84,7 +84,7 @@ def _find_members(graph: Graph, batches: Sequence[Batch], salt: Salt) -> list[Ar
 
 
 def _find_neighbors(
-    graph: Graph, batches: Sequence[Batch], reaches: Sequence[Sequence[Reach]], salt: Salt
+    graph: Graph, batches: Sequence[ShapeDraws], reaches: Sequence[Sequence[Reach]], salt: Salt
 ) -> list[list[Array]]:
     """A vertex's neighbors of one kind in one layer form one set, whichever shapes reach into it."""
     flat = [
@@ -109,7 +109,10 @@ def _find_neighbors(
 
 
 def _find_links(
-    graph: Graph, batches: Sequence[Batch], windows: Sequence[Array], shapes: Sequence[tuple[Array, Array]]
+    graph: Graph,
+    batches: Sequence[ShapeDraws],
+    windows: Sequence[Array],
+    shapes: Sequence[tuple[Array, Array]],
 ) -> list[Array]:
     pairs = [
         (window[is_valid], corners[is_valid, first], corners[is_valid, second])

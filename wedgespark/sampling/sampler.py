@@ -13,7 +13,7 @@ from wedgespark.errors import InputError
 from wedgespark.graph.interface import Graph, Salt
 from wedgespark.limits import MAX_SAMPLES
 from wedgespark.sampling.draws import Draws, draw, enumerate_shapes
-from wedgespark.sampling.passes import Batch, Step, check_shapes
+from wedgespark.sampling.passes import ShapeDraws, Step, check_shapes
 from wedgespark.sampling.population import Checked, Population
 from wedgespark.sampling.shapes import Shape
 
@@ -30,7 +30,7 @@ class Slice(NamedTuple):
 
 
 class Sample:
-    """A population's scores. Reading them runs the sampler."""
+    """The draws that were requested from one population."""
 
     def __init__(self, sampler: Sampler, population: Population) -> None:
         self.population = population
@@ -38,8 +38,8 @@ class Sample:
         self._parts = [np.empty(0, np.uint8)]
         self._corners: list[tuple[Array, ...]] = [(np.empty((0, 3), np.int32),) * 2]
 
-    @property
     def scores(self) -> Array:
+        """The score of each draw. This first runs the sampler's passes, if any sample is waiting."""
         self._sampler.run()
         if len(self._parts) > 1:
             self._parts = [np.concatenate(self._parts)]
@@ -60,6 +60,12 @@ class Sample:
 
 
 class Sampler:
+    """Draws wedges, stars and paths from a graph, and checks them.
+
+    `request` only notes what is wanted. `run` then serves all waiting samples together, in rounds of three
+    passes over the graph: for the centers, their neighbors, and the closing edges. `passes.py` has a round.
+    """
+
     def __init__(self, graph: Graph, seed: int, step: Step = nullcontext, stream: int = 0) -> None:
         """Samplers with one seed are independent if their `stream` differs."""
         self.graph = graph
@@ -68,10 +74,12 @@ class Sampler:
         self._waiting: list[Sample] = []
 
     def request(self, population: Population) -> Sample:
+        """Adds a sample to those that are waiting."""
         self._waiting.append(Sample(self, population))
         return self._waiting[-1]
 
     def run(self) -> None:
+        """Draws and scores the waiting samples, which starts Spark jobs."""
         samples, self._waiting = self._waiting, []
         for number, wedges in self.check([sample.population for sample in samples]):
             samples[number].add(wedges)
@@ -115,7 +123,7 @@ class Sampler:
                 [len(draws.row) for _, draws in parts],
             )
             batches.append(
-                Batch(
+                ShapeDraws(
                     shape,
                     Draws(*map(np.concatenate, zip(*(draws for _, draws in parts), strict=True))),
                     np.repeat([not member.is_exhaustive for member in members], sizes),

@@ -112,7 +112,7 @@ class Star(Shape):
 
 
 @dataclass(frozen=True)
-class Path(Shape):
+class ThreePath(Shape):
     """Corners: a, u, v and b, along the path. Outcome: whether a and b are linked, or else all its bits.
 
     Positions run up to the rounded residual degrees, and one past the true degree is a miss. So is a path

@@ -15,7 +15,7 @@ from wedgespark.reading import EdgeTable, Feed
 from wedgespark.reading.delivery.feeds import followed_by
 from wedgespark.reading.edges import USUAL_ID_BYTES
 from wedgespark.sketching.coloring import Coloring, keyed
-from wedgespark.sketching.estimates import Estimates, Sample
+from wedgespark.sketching.estimates import Estimates, SketchSums
 from wedgespark.spark.workspace import Workspace
 
 
@@ -49,5 +49,5 @@ def count(
             return Count(
                 Estimates.known(triangles, classes.edge_count(), classes.wedge_count()), graph, found.kernels
             )
-        sums = Sample(found.edge_sums(), coloring.colors, delta)
+        sums = SketchSums(found.edge_sums(), coloring.colors, delta)
     return Count(sums.estimates(), graph, found.kernels, sums.misses_hubs())

@@ -30,7 +30,7 @@ class Estimates(NamedTuple):
         return {name: share for name, each in self._asdict().items() if (share := _margin(each)) > goal}
 
 
-class Sample:
+class SketchSums:
     """What `Enumeration.edge_sums` says of the graphs of `Coloring.tagged`."""
 
     def __init__(self, sums: Array, colors: int, delta: float) -> None:

@@ -30,7 +30,7 @@ from wedgespark.reading.delivery.snapshot import InputSnapshot
 from wedgespark.reading.edges import detected_of, open_inputs, routes_of
 from wedgespark.reading.files.damage import blame_condition
 from wedgespark.reading.files.staging import Staging
-from wedgespark.reading.inputs.memory.kinds import Source
+from wedgespark.reading.inputs.memory.kinds import EdgeInput
 from wedgespark.reading.parts.part import Part
 from wedgespark.reading.parts.request import Request
 from wedgespark.reading.surveys.conversion import Conversion
@@ -38,12 +38,12 @@ from wedgespark.reading.surveys.sides import may_have_two_sets, warn_of_two_sets
 from wedgespark.reading.surveys.survey import Survey, kinds_in, survey_rows
 from wedgespark.reading.tasks.converting import convert
 from wedgespark.reading.tasks.sieving import FILE, BatchSieve
-from wedgespark.reading.values.ids import IdColumn, Kind
+from wedgespark.reading.values.ids import IdColumn, IdKind
 from wedgespark.spark.versions import runs_here, union_all
 from wedgespark.spark.workspace import Workspace
 
 HEAD_ROWS = 1_000
-EXPECTED = Kind.INTEGER | Kind.INTEGRAL_REAL | Kind.MARKER
+EXPECTED = IdKind.INTEGER | IdKind.INTEGRAL_REAL | IdKind.MARKER
 """These change no type, wherever they turn up."""
 
 ODD = "_odd"
@@ -55,10 +55,10 @@ class OneScan:
         self,
         workspace: Workspace,
         snapshot: InputSnapshot,
-        source: Source,
+        source: EdgeInput,
         options: ScanOptions,
         earlier: Mapping[str, Sampled],
-        kinds: Sequence[Kind],
+        kinds: Sequence[IdKind],
         engine: str,
     ) -> None:
         """Opens the input, but for the files that are as they were `earlier`, whose ids had these `kinds`."""
@@ -182,27 +182,27 @@ class OneScan:
         return stack
 
     def _settle(
-        self, look: Callable[[Part, int, tuple[IdColumn, ...]], Survey], kinds: Sequence[Kind]
+        self, look: Callable[[Part, int, tuple[IdColumn, ...]], Survey], kinds: Sequence[IdKind]
     ) -> None:
-        also = [each | EXPECTED for each in (*kinds, *[Kind(0)] * len(self.parts[0].types))]
+        also = [each | EXPECTED for each in (*kinds, *[IdKind(0)] * len(self.parts[0].types))]
         self.ids = Conversion(self._workspace, self.parts, [], self._options, look, also)
         for doubt in audit_types(self.ids.positions(), self._options):
             self._workspace.warn(doubt)
 
     def _survey_head(self, part: Part, position: int, ids: tuple[IdColumn, ...]) -> Survey:
         if all(each.known_kind is not None for each in ids):
-            return Survey(part, ids, reduce(or_, (each.known_kind or Kind(0) for each in ids)), 0, {})
+            return Survey(part, ids, reduce(or_, (each.known_kind or IdKind(0) for each in ids)), 0, {})
         rows = part.in_place().select(*(each.name for each in ids)).dropna(how="all")
         head = (rows.coalesce(1) if runs_here(self._workspace.spark) else rows).limit(HEAD_ROWS)
         found = survey_rows(part, ids, head)
         may_be_lists = part.origin.is_table and not (part.is_text or part.has_lists or self._options.split)
-        if found.kinds & Kind.WORD and may_be_lists and self._options.id_type == "auto":
+        if found.kinds & IdKind.WORD and may_be_lists and self._options.id_type == "auto":
             refuse_packed_lists(
                 [[id for id in row if isinstance(id, str)] for row in head.take(100)], part.name
             )
         return found
 
-    def _doubtful(self, part: Part) -> list[tuple[list[IdColumn], Kind]]:
+    def _doubtful(self, part: Part) -> list[tuple[list[IdColumn], IdKind]]:
         """For each position in an id, the columns that may yet contradict its type, and its kinds so far."""
         found = []
         for surveys, kinds in zip(self.ids.positions(), self.ids.kinds, strict=True):
@@ -210,7 +210,7 @@ class OneScan:
             ids = [
                 each
                 for each in own
-                if each.known_kind is None and not (kinds & Kind.WORD and isinstance(each.type, StringType))
+                if each.known_kind is None and not (kinds & IdKind.WORD and isinstance(each.type, StringType))
             ]
             found += [(ids, kinds)] if ids else []
         return found

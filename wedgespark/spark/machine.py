@@ -25,7 +25,8 @@ def tune_environment() -> None:
     if re.search(r"AuthenticAMD\ncpu family\s*: 25\n", _processor()):
         os.environ.setdefault("NPY_DISABLE_CPU_FEATURES", AVX512)
     # By default glibc hands each large array back to the kernel, and the next one faults its pages in anew.
-    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(1 << 30))
+    # A block's arrays stay below 64 MiB. A fetched file is larger, and would leave a hole in the heap.
+    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(1 << 26))
     os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(1 << 28))
 
 

@@ -62,6 +62,8 @@ def test_deletion_vectors_are_refused_once_one_is_written_with_the_way_that_work
     (lake / f"_delta_log/{3:020}.json").write_text("\n".join(map(json.dumps, actions)))
     with pytest.raises(InputError, match=r"(?s)deletion vectors.*--packages"):
         load(lake)
+    with pytest.raises(InputError, match="Name the table's own folder, and pick partitions with `where=`"):
+        load(next(lake.glob("day=a*")))
 
 
 @pytest.mark.parametrize(
@@ -73,8 +75,9 @@ def test_files_inside_another_kind_of_table_are_refused(load, save, tmp_path, ma
     pq.write_table(pa.table({"src": [1], "dst": [2]}), save("", "t/data/day=1/a.parquet"))
     with pytest.raises(InputError, match=f"lies in the {kind} table"):
         load(tmp_path / "t/data/day=1")
-    with pytest.raises(InputError, match=f"as {kind.lower()}"):
+    with pytest.raises(InputError, match=f"as {kind.lower()}") as refusal:
         load(tmp_path / "t")
+    assert ("catalog is Hadoop's, name it as table:NAME" in str(refusal.value)) == (kind == "Iceberg")
 
 
 def test_a_folder_of_ones_own_snapshots_is_no_table(load, save, tmp_path):

@@ -1,5 +1,8 @@
 """The Kronecker (tensor) product of two graphs: a graph of any size whose true measures are known."""
 
+# An options class has the types of the parsed values, and gets them here as the caller gave them.
+# mypy: disable-error-code="arg-type"
+
 from __future__ import annotations
 
 from collections.abc import Sequence
@@ -14,7 +17,7 @@ from wedgespark.commands.functions import exact
 from wedgespark.commands.generators.closed_form import DegreeClass, product_measures
 from wedgespark.commands.generators.destination import ROWS_PER_FILE, destination
 from wedgespark.errors import emit, recorded, refuse_input_warnings
-from wedgespark.options.declaring import given, refuses_unknown_keywords
+from wedgespark.options.declaring import refuses_unknown_keywords
 from wedgespark.options.generators import KroneckerOptions
 from wedgespark.reading import InputSnapshot, blame_input, read
 from wedgespark.reading.inputs.memory.kinds import as_source
@@ -132,17 +135,21 @@ def generate_kronecker(
         >>> product.graph.edges, product.triangles.estimate
         (18, 6)
     """
-    chosen = KroneckerOptions.of(given(locals(), but=("a", "b", "spark")))
+    options = KroneckerOptions(
+        output=output, src=src, dst=dst, format=format, header=header, delimiter=delimiter, encoding=encoding,
+        decimal=decimal, null_value=null_value, id_type=id_type, bipartite=bipartite,
+        skip_bad_rows=skip_bad_rows, where=where, split=split, strict=strict,
+    ).parsed()  # fmt: skip
     spark = session_for(a if hasattr(a, "sparkSession") else b, spark)
     with (
-        destination(chosen.output, spark) as write,
+        destination(options.output, spark) as write,
         Workspace(spark) as workspace,
         translate_spark_errors(spark),
         workspace.relabelled(),
         blame_input(),
     ):
         snapshot = InputSnapshot(workspace)
-        first, second = (_read_factor(workspace, snapshot, each, chosen) for each in (a, b))
+        first, second = (_read_factor(workspace, snapshot, each, options) for each in (a, b))
         with workspace.step("Writing the product"):
             write(snapshot.guarded(_product_edges(first, second)))
     emit(workspace.warnings)
@@ -151,7 +158,7 @@ def generate_kronecker(
         **vars(clustering),
         graph=graph,
         inputs=first.inputs + second.inputs,
-        output=chosen.output,
+        output=options.output,
         warnings=recorded(workspace.warnings),
     )
 

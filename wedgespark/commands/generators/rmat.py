@@ -14,7 +14,7 @@ from pyspark.sql import DataFrame, SparkSession
 
 from wedgespark.commands.argument_types import StrPath
 from wedgespark.commands.generators.destination import ROWS_PER_FILE, destination
-from wedgespark.options.declaring import given, refuses_unknown_keywords
+from wedgespark.options.declaring import refuses_unknown_keywords
 from wedgespark.options.generators import RmatOptions
 from wedgespark.results import SCHEMA_VERSION
 from wedgespark.spark.failures import translate_spark_errors
@@ -91,11 +91,11 @@ def generate_rmat(
         >>> wedgespark.generate_rmat("rmat", scale=8).rows
         4096
     """
-    chosen = RmatOptions.of(given(locals(), but=("spark",)))
+    options = RmatOptions(output=output, scale=scale, edge_factor=edge_factor, seed=seed).parsed()  # type: ignore[arg-type]
     spark = session_for(None, spark)
-    with destination(chosen.output, spark) as write, translate_spark_errors(spark):
-        write(rmat_edges(spark, chosen.scale, chosen.edge_factor, chosen.seed))
-    return RmatResult(rows=chosen.edge_factor << chosen.scale, **asdict(chosen))
+    with destination(options.output, spark) as write, translate_spark_errors(spark):
+        write(rmat_edges(spark, options.scale, options.edge_factor, options.seed))
+    return RmatResult(rows=options.edge_factor << options.scale, **asdict(options))
 
 
 def rmat_edges(spark: SparkSession, scale: int, edge_factor: int = 16, seed: int = 0) -> DataFrame:

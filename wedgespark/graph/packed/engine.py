@@ -34,7 +34,7 @@ from wedgespark.graph.packed.neighbors import neighbor_candidates
 from wedgespark.graph.packed.pairs.passes import count_pairs
 from wedgespark.graph.packed.paths import edge_candidates
 from wedgespark.graph.packed.shards import center_candidates, find_names, find_traits
-from wedgespark.graph.packed.stored import HubsByStripe, Stored
+from wedgespark.graph.packed.stored import HubsByStripe, StoredGraph
 from wedgespark.graph.packed.strings import KeyCollisionError
 from wedgespark.graph.packed.transport import ADDRESS, LEFT_STRIPE, RIGHT_STRIPE, WINDOW, Messages
 from wedgespark.graph.packed.triples.passes import PackedEnumeration
@@ -48,7 +48,7 @@ from wedgespark.spark.workspace import Workspace
 class PackedGraph:
     engine = "packed"
 
-    def __init__(self, stored: Stored) -> None:
+    def __init__(self, stored: StoredGraph) -> None:
         while True:
             traits, vertices, (whole_rows, loops, nulls, collisions) = stored.count_vertices(stored.shards)
             if not collisions:

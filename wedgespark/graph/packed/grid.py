@@ -110,6 +110,7 @@ class Grid(NamedTuple):
         cores: int,
         *,
         simple: bool,
+        weighted: bool = False,
         listed: int = 0,
         id_bytes: int = 0,
         on_driver: bool = False,
@@ -120,8 +121,9 @@ class Grid(NamedTuple):
         `listed` vertices come apart from the edges, and a string id has about `id_bytes`. Tasks are sized
         for the worst case, in which no two rows share a vertex. Small pieces save the driver memory. Spark
         Connect does not tell its `cores`, so those are a guess, and `least_cores` decides whether to compile.
+        `weighted` blocks are half as large: a task of `exact` holds three, with several values for each edge.
         """
-        stripes = np.array([stripes_for(rows, BLOCK_ROWS) for rows in window_rows])
+        stripes = np.array([stripes_for(rows << weighted, BLOCK_ROWS) for rows in window_rows])
         finest = stripes_for(window_rows[0], SMALLEST_BLOCK_ROWS)
         busy = finest if on_driver else min(math.ceil(2 * math.sqrt(cores)), finest)
         stripes[0] = max(stripes[0], busy)

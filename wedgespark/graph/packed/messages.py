@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,9 @@ Arrays = Mapping[str, Any]
 
 BATCH_BYTES = 8 << 20
 SMALLEST_FILE_BYTES = 1 << 20
+
+MOST_HELD_BYTES = 300 << 20
+"""Of a partition's messages. Only the degrees of a graph with billions of vertices come to more."""
 
 
 class Message(NamedTuple):
@@ -84,6 +88,10 @@ def in_file(arrays: Arrays, folder: str | None) -> Arrays:
     """
     if folder is None or sum(each.nbytes for each in arrays.values()) < SMALLEST_FILE_BYTES:
         return arrays
+    return _to_file(arrays, folder)
+
+
+def _to_file(arrays: Arrays, folder: str) -> Arrays:
     os.makedirs(folder, exist_ok=True)
     path = os.path.join(folder, uuid.uuid4().hex)
     with pa.OSFile(path, "wb") as file:
@@ -127,10 +135,20 @@ def unwrap(batches: Iterable[pa.RecordBatch]) -> Iterator[Message]:
 def by_address(messages: Iterable[Message]) -> Iterator[tuple[int, int, list[Any]]]:
     """A partition's messages, gathered: a route, an address, and all that was sent there."""
     gathered: dict[tuple[int, int], list[Arrays]] = {}
+    held = 0
     for route, address, arrays, _ in messages:
-        gathered.setdefault((route, address), []).append(arrays)
+        held += sum(each.nbytes for each in arrays.values())
+        gathered.setdefault((route, address), []).append(
+            _mapped(arrays) if held > MOST_HELD_BYTES else arrays
+        )
     for route, address in sorted(gathered):
         yield route, address, gathered.pop((route, address))
+
+
+def _mapped(arrays: Arrays) -> Any:
+    """The same arrays in a temporary file, whose pages the system can drop when memory is short."""
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        return from_file(_to_file(arrays, folder))
 
 
 def split(keys: Array, arrays: Arrays) -> Iterator[tuple[int, Arrays]]:

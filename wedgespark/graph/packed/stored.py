@@ -48,7 +48,7 @@ HISTOGRAMS_PER_TASK = 64
 HubsByStripe = Mapping[int, Arrays]
 
 
-class Stored:
+class StoredGraph:
     def __init__(
         self,
         workspace: Workspace,
@@ -63,6 +63,7 @@ class Stored:
             [table.size, *(window.rows_read for window in spec.windows.rows)],
             transport.cores(max(4, table.size / (2 * BLOCK_ROWS))),
             simple=spec.simple,
+            weighted=spec.values.weighted,
             listed=table.listed * (spec.labels is not None),
             id_bytes=table.id_bytes,
             on_driver=transport.name == DRIVER,
@@ -80,11 +81,11 @@ class Stored:
             self.add_up(tallies, lambda window, parts: build_shard(window, parts, kinds))
         )
 
-    def rehashing(self, workspace: Workspace, keys: Iterable[int]) -> Stored:
+    def rehashing(self, workspace: Workspace, keys: Iterable[int]) -> StoredGraph:
         """The same input, with other keys for the string ids that share these."""
         rounds = (*self.grid.rehashed, tuple(sorted(map(int, keys))))
         with workspace.step("Loading the edges again, as two ids share a 64-bit key"):
-            return Stored(workspace, self.transport, self._table, self._spec, rounds)
+            return StoredGraph(workspace, self.transport, self._table, self._spec, rounds)
 
     def shared_keys(self) -> Array:
         found = of_whole_graph(self.shards).answers(
@@ -92,7 +93,7 @@ class Stored:
         )
         return joined(found, "key")
 
-    def within(self, workspace: Workspace, labels: DataFrame, vertices: int) -> Stored:
+    def within(self, workspace: Workspace, labels: DataFrame, vertices: int) -> StoredGraph:
         """Each block filters its own edges, so that none is read or joined again."""
         grid, kinds, folder, inner = self.grid, self.kinds, self.transport.folder(workspace), copy(self)
         arrived = load_labels(self.transport, labels, vertices, grid).shuffle(grid.shard_routes)

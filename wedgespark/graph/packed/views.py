@@ -20,7 +20,7 @@ from wedgespark.graph.packed.paths import (
     plain_paths,
 )
 from wedgespark.graph.packed.shards import Shard, build_shard, with_two_neighbors
-from wedgespark.graph.packed.stored import HubsByStripe, Stored
+from wedgespark.graph.packed.stored import HubsByStripe, StoredGraph
 from wedgespark.graph.packed.transport import Messages
 from wedgespark.graph.packed.upward import upward_degrees
 
@@ -42,7 +42,7 @@ def file_hubs(grid: Grid, ids: Array, degrees: Array) -> HubsByStripe:
     }
 
 
-def hinges(stored: Stored, hubs: HubsByStripe) -> Classes:
+def hinges(stored: StoredGraph, hubs: HubsByStripe) -> Classes:
     def build(_: int, tallies: list[Any]) -> Shard:
         return with_two_neighbors(build_shard(0, tallies, (MUTUAL,)))
 
@@ -50,7 +50,7 @@ def hinges(stored: Stored, hubs: HubsByStripe) -> Classes:
     return Classes(shards, *stored.count_vertices(shards)[:2])
 
 
-def paths(stored: Stored, hubs: HubsByStripe, view: View) -> Classes:
+def paths(stored: StoredGraph, hubs: HubsByStripe, view: View) -> Classes:
     workspace, folder = stored.workspace, stored.folder
     if view == View.CENTERED_PATHS:
         shards = stored.add_up(stored.tallies(count_levels, hubs), lambda _, parts: build_level_shard(parts))

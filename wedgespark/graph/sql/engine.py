@@ -1,4 +1,8 @@
-"""The interface, answered by broadcast joins against an edge table and a vertex table."""
+"""The distributed design in plain DataFrame operations: broadcast joins to an edge and a vertex table.
+
+`build` counts the degrees, `centers` finds the sampled vertices, `neighbors` draws their pairs of neighbors,
+and `links` is the closure join.
+"""
 
 from __future__ import annotations
 
@@ -104,6 +108,7 @@ class SqlGraph:
         return self._first(members.where(F.col("neighbor_level") >= F.col("level")), ["neighbor"], order)
 
     def links(self, first: Vertices, second: Vertices) -> Array:
+        """The closure join: a wedge is closed if its pair of endpoints is among the edges."""
         wanted = self._broadcast(**first._asdict(), neighbor=second.id)
         found = self._arcs[View.PLAIN].join(wanted, ["window", "id", "neighbor"], "inner")
         owners, found_links = to_matrix(found.select("owner", "link")).T

@@ -18,7 +18,7 @@ from wedgespark.measures.search import Rule, Search
 from wedgespark.results import Measure
 from wedgespark.sampling.population import Checked, Population
 from wedgespark.sampling.sampler import Sampler
-from wedgespark.sampling.shapes import Path
+from wedgespark.sampling.shapes import ThreePath
 
 
 class FourCycles:
@@ -37,7 +37,7 @@ class FourCycles:
             return hits
 
         classes = sampler.graph.histogram.layer(view=View.CENTERED_PATHS if is_centered else View.PATHS)
-        paths = Population(classes, 0, shape=Path(with_chords=False))
+        paths = Population(classes, 0, shape=ThreePath(with_chords=False))
         paths = replace(paths, score=is_centered_cycle, needs_endpoints=True) if is_centered else paths
         self.search, self._scale = (
             Search(sampler, paths, rule),

@@ -13,7 +13,7 @@ from wedgespark.measures.shares import share_of
 from wedgespark.results import Measure
 from wedgespark.sampling.population import Checked, Population
 from wedgespark.sampling.sampler import Sampler
-from wedgespark.sampling.shapes import ENDPOINTS_LINKED, FIRST_CHORD, IS_PATH, SECOND_CHORD, Path
+from wedgespark.sampling.shapes import ENDPOINTS_LINKED, FIRST_CHORD, IS_PATH, SECOND_CHORD, ThreePath
 from wedgespark.statistics.intervals import bounded_mean
 
 PATTERNS = ("star", "path", "tailed_triangle", "cycle", "chordal_cycle", "clique")
@@ -37,17 +37,19 @@ def pattern_of(paths: Checked) -> Array:
 class InducedPatterns:
     def __init__(self, sampler: Sampler, samples: int) -> None:
         classes = sampler.graph.histogram.layer(view=View.PATHS)
-        self._sample = sampler.request(Population(classes, samples, pattern_of, shape=Path(with_chords=True)))
+        self._sample = sampler.request(
+            Population(classes, samples, pattern_of, shape=ThreePath(with_chords=True))
+        )
         self._whole = sampler.graph.histogram.layer()
         self.is_exhaustive, self._total = self._sample.population.is_exhaustive, self._sample.population.total
 
     def count(self, name: str, delta: float) -> Measure:
         number = PATTERNS.index(name)
-        return self._count(self._sample.scores == number, Fraction(self._total, PATHS_IN[number]), delta)
+        return self._count(self._sample.scores() == number, Fraction(self._total, PATHS_IN[number]), delta)
 
     def paths(self, delta: float) -> Measure:
         """Induced or not."""
-        return self._count(self._sample.scores != MISS, self._total, delta)
+        return self._count(self._sample.scores() != MISS, self._total, delta)
 
     def cycles(self, delta: float) -> Measure:
         """With chords or without."""
@@ -78,7 +80,7 @@ class InducedPatterns:
             Fraction(inside, paths) if paths else Fraction(0)
             for inside, paths in zip(subgraphs, PATHS_IN, strict=True)
         ]
-        scores = self._sample.scores
+        scores = self._sample.scores()
         if self.is_exhaustive:
             counts = np.bincount(scores, minlength=len(PATTERNS)).tolist()
             return Measure.known(int(sum(map(Fraction.__mul__, weights, counts))), len(scores))

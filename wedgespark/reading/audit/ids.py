@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pyspark.sql import types as T
 
 from wedgespark.reading.surveys.survey import Survey
-from wedgespark.reading.values.ids import Kind
+from wedgespark.reading.values.ids import IdKind
 
 ONE_SPELLING = "Cast the id columns to one type and form, or give `id_type='string'` to take them as written."
 THOUSANDS = r"[1-9][0-9]{0,2}(?:[, ][0-9]{3})+"
@@ -71,7 +71,7 @@ def mismatched_types(surveys: Sequence[Survey]) -> Iterator[str]:
         next((name for name, type in columns.items() if isinstance(type, kind)), None)
         for kind in (T.NumericType, T.BinaryType, T.StringType)
     )
-    odd = next((each for each in surveys if each.kinds & (Kind.NUMERAL | Kind.PADDED)), None)
+    odd = next((each for each in surveys if each.kinds & (IdKind.NUMERAL | IdKind.PADDED)), None)
     if number and odd:
         yield (
             f"The {number} holds numbers, and {odd.part.name} has ids with leading zeros, spaces or a sign, "

@@ -49,7 +49,7 @@ SMALL_RELATION_BYTES = 1 << 20
 """Up to this many bytes of the driver's rows go to Spark as they are, and more as chunks."""
 
 
-class Source(NamedTuple):
+class FeedSource(NamedTuple):
     frame: Callable[[], DataFrame]
     decode: Callable[[Batches], Batches]
     """The task code that turns the frame's batches into batches of named columns."""
@@ -61,7 +61,7 @@ class Source(NamedTuple):
     """The frame's bytes."""
 
 
-Direct = Callable[[int], Source]
+Direct = Callable[[int], FeedSource]
 """A source for about so many tasks."""
 
 Footers = Sequence[tuple[Location, pq.FileMetaData]]
@@ -76,11 +76,11 @@ class Feed:
 
     direct: Direct | None = None
 
-    def for_tasks(self, tasks: int) -> Source:
+    def for_tasks(self, tasks: int) -> FeedSource:
         if self.direct is not None:
             return self.direct(tasks)
         rows = self.rows()
-        return Source(lambda: rows.coalesce(max(tasks, core_count(rows.sparkSession, tasks))), iter)
+        return FeedSource(lambda: rows.coalesce(max(tasks, core_count(rows.sparkSession, tasks))), iter)
 
     def on_driver(self, allowance: Allowance) -> Iterator[pa.RecordBatch]:
         """The batches of a feed with few rows. Raises `TooLargeError` if its ids exceed the allowance."""
@@ -105,7 +105,7 @@ def rows_of(feeds: Sequence[Feed]) -> DataFrame:
 
 
 def followed_by(direct: Direct, step: Callable[[Batches], Batches]) -> Direct:
-    def source(tasks: int) -> Source:
+    def source(tasks: int) -> FeedSource:
         first = direct(tasks)
         decode = first.decode
         return first._replace(decode=lambda batches: step(decode(batches)))
@@ -130,16 +130,16 @@ def direct_parquet(
     files = [file for file, footer in footers if footer.num_rows]
     if route == Route.WHOLE_FILES and files:
         decode, size = partial(read_contents, columns=columns), sum(file.size for file in files)
-        return lambda _: Source(
+        return lambda _: FeedSource(
             lambda: whole_files(spark, files).select("path", "content"), decode, size=size
         )
     return None if route == Route.ROWS else row_groups(spark, footers, columns, stamps)
 
 
 def row_groups(spark: SparkSession, footers: Footers, columns: Mapping[str, str], stamps: Stamps) -> Direct:
-    def source(tasks: int) -> Source:
+    def source(tasks: int) -> FeedSource:
         shares = _deal_out(footers, tasks)
-        return Source(
+        return FeedSource(
             lambda: spark.range(len(shares), numPartitions=len(shares) or 1),
             partial(read_shares, shares=shares, columns=columns, stamps=stamps),
             share_numbers(shares),
@@ -151,7 +151,7 @@ def row_groups(spark: SparkSession, footers: Footers, columns: Mapping[str, str]
 def carried_parquet(spark: SparkSession, files: Sequence[Location], columns: Mapping[str, str]) -> Direct:
     """Whole files from the driver's disk, which the tasks do not see."""
     contents = pa.table({"path": [*map(str, files)], "content": [file.read_bytes() for file in files]})
-    return lambda _: Source(
+    return lambda _: FeedSource(
         lambda: to_frame(spark, contents), partial(read_contents, columns=columns), contents
     )
 
@@ -223,7 +223,7 @@ class Chunks:
 
     def direct(self, columns: Mapping[str, str]) -> Direct:
         decode = partial(unpack, columns=columns)
-        return lambda tasks: Source(lambda: self._spread(tasks), decode, self._held, self._size)
+        return lambda tasks: FeedSource(lambda: self._spread(tasks), decode, self._held, self._size)
 
     def _spread(self, tasks: int) -> DataFrame:
         if self._least_tasks:

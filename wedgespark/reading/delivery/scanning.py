@@ -20,7 +20,7 @@ from wedgespark.reading.tasks import ranges
 from wedgespark.reading.tasks.plain_lines import Grammar
 from wedgespark.reading.tasks.sieving import BatchSieve
 from wedgespark.reading.tasks.stamps import Stamps
-from wedgespark.reading.values.ids import Kind
+from wedgespark.reading.values.ids import IdKind
 from wedgespark.spark.shipping import Batches, map_batches
 from wedgespark.spark.versions import core_count, to_frame
 from wedgespark.spark.workspace import Workspace
@@ -53,8 +53,10 @@ class Scanned:
         self.direct = self._chunks.direct({name: name for name in grammar.columns})
         self.id_bytes = 12 if grammar.are_numbers else max(1, stored // (2 * self.rows + 1) - 3)
         self.worded, self.is_unicode = self.rows - wordless, bool(unicode)
-        self.kinds = Kind(
-            Kind.WORD * bool(self.worded) | Kind.INTEGER * bool(has_integer) | Kind.MARKER * bool(has_marker)
+        self.kinds = IdKind(
+            IdKind.WORD * bool(self.worded)
+            | IdKind.INTEGER * bool(has_integer)
+            | IdKind.MARKER * bool(has_marker)
         )
 
     def other_lines(self) -> DataFrame:

@@ -27,8 +27,8 @@ from wedgespark.reading.parts.part import Part
 from wedgespark.reading.parts.request import OF_LINES, Format, Request
 from wedgespark.reading.parts.tables import MOST_NESTED, empty_part
 
-Path = tuple[str, ...]
-Record = Mapping[Path, Any]
+KeyPath = tuple[str, ...]
+Record = Mapping[KeyPath, Any]
 
 
 def _recognizes(head: Head) -> bool:
@@ -67,7 +67,7 @@ def _open(request: Request, files: Sequence[File]) -> list[Part]:
     return parts or [empty_part(request, "text")]
 
 
-def _flattened(record: Mapping[str, Any], above: Path) -> Iterator[tuple[Path, Any]]:
+def _flattened(record: Mapping[str, Any], above: KeyPath) -> Iterator[tuple[KeyPath, Any]]:
     for key, value in record.items():
         yield (*above, key), value
         if isinstance(value, dict) and len(above) + 1 < MOST_NESTED:
@@ -76,8 +76,8 @@ def _flattened(record: Mapping[str, Any], above: Path) -> Iterator[tuple[Path, A
 
 def _fields(records: Sequence[Record]) -> list[Field]:
     """Writers leave out a key whose value is null, so one line may not show them all."""
-    types: dict[Path, set[type]] = {}
-    elements: dict[Path, set[type]] = {}
+    types: dict[KeyPath, set[type]] = {}
+    elements: dict[KeyPath, set[type]] = {}
     for record in records:
         for path, value in record.items():
             types.setdefault(path, set()).add(type(value))

@@ -30,7 +30,7 @@ from wedgespark.reading.files.head import Head
 from wedgespark.reading.files.listing import File
 from wedgespark.reading.formats.parquet_schema import (
     TIME_UNITS,
-    Stored,
+    FileField,
     any_spark_type,
     as_timestamp,
     columns_of,
@@ -324,7 +324,7 @@ class ParquetPart(Part):
         }
         return to_frame(self._spark, pa.table(columns))
 
-    def _first_rows(self, stored: Sequence[Stored]) -> list[tuple[Any, ...]]:
+    def _first_rows(self, stored: Sequence[FileField]) -> list[tuple[Any, ...]]:
         rows: list[tuple[Any, ...]] = []
         shown = stored[:PREVIEW_COLUMNS]
         wanted = list({each.path[0] for each in shown if each.is_previewed and each.is_in_file})
@@ -366,13 +366,13 @@ class ParquetPart(Part):
             self._is_julian and "time" in columns
         )
 
-    def _leaf(self, column: Stored) -> int:
+    def _leaf(self, column: FileField) -> int:
         schema, wanted = self._footers[0].metadata.schema, (column.path[-1], ".".join(column.path))
         return next(
             at for at in range(len(schema)) if (schema.column(at).name, schema.column(at).path) == wanted
         )
 
-    def _extent(self, column: Stored) -> tuple[int, int] | None:
+    def _extent(self, column: FileField) -> tuple[int, int] | None:
         """An integer column's least and greatest value, if every row group records its own."""
         leaf, ends = self._leaf(column), []
         for footer in self._footers:
@@ -384,7 +384,7 @@ class ParquetPart(Part):
                     return None
         return (min(ends), max(ends)) if ends else None
 
-    def _is_count(self, column: Stored) -> bool:
+    def _is_count(self, column: FileField) -> bool:
         """As a plain count, a timestamp is free of time zones, and Spark takes nanoseconds too."""
         schema = self._footers[0].metadata.schema
         return bool(

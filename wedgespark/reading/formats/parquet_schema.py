@@ -35,7 +35,7 @@ SPARK_TYPES = {
 
 
 @dataclass(frozen=True)
-class Stored:
+class FileField:
     """A column, a field of a struct, or the key of a folder."""
 
     path: tuple[str, ...]
@@ -59,10 +59,10 @@ class Stored:
     def is_previewed(self) -> bool:
         return self.field().holds_ids or self.type == pa.bool_()
 
-    def nested(self) -> Iterator[Stored]:
+    def nested(self) -> Iterator[FileField]:
         if pa.types.is_struct(self.type) and len(self.path) < MOST_NESTED:
             for each in self.type:
-                field = Stored((*self.path, each.name), each.type)
+                field = FileField((*self.path, each.name), each.type)
                 yield from (field, *field.nested())
 
     def values(self, batch: pa.RecordBatch | pa.Table) -> Any:
@@ -84,14 +84,14 @@ class Stored:
         return list(self.values(batch).to_pylist())
 
 
-def columns_of(schema: pa.Schema, keys: Sequence[str], order: Sequence[str] = ()) -> list[Stored]:
+def columns_of(schema: pa.Schema, keys: Sequence[str], order: Sequence[str] = ()) -> list[FileField]:
     """`order` lists the columns of a table, whose files may have them in another order, or lack some."""
     index = _pandas_index(schema)
-    columns = [Stored((each.name,), each.type, is_index=each.name in index) for each in schema]
-    columns += [Stored((key,), pa.string(), is_key=True) for key in keys if key not in schema.names]
+    columns = [FileField((each.name,), each.type, is_index=each.name in index) for each in schema]
+    columns += [FileField((key,), pa.string(), is_key=True) for key in keys if key not in schema.names]
     present = {name.casefold() for name in (*schema.names, *keys)}
     columns += [
-        Stored((name,), pa.null(), is_absent=True) for name in order if name.casefold() not in present
+        FileField((name,), pa.null(), is_absent=True) for name in order if name.casefold() not in present
     ]
     columns.sort(key=lambda each: order.index(each.path[0]) if each.path[0] in order else len(order))
     return columns + [field for each in columns for field in each.nested()]

@@ -108,14 +108,14 @@ class GraphWriter:
         self._rows, self._waiting = [], 0
 
 
-Parser = Callable[[Path, GraphWriter], None]
+GraphParser = Callable[[Path, GraphWriter], None]
 
 
 def whole_graph(
     names: tuple[str, ...],
     kind: str,
     limit: int,
-    parse: Parser,
+    parse: GraphParser,
     recognizes: Callable[[Head], bool] = lambda _: False,
     resembles: Callable[[Head], bool] = lambda _: False,
     takes: tuple[str, ...] = ("encoding",),

@@ -16,10 +16,10 @@ from wedgespark.limits import MAX_ID_BYTES
 from wedgespark.options.inputs import ReadOptions
 from wedgespark.reading.columns.roles import id_roles, keyword_of, role_at
 from wedgespark.reading.parts.part import Part
-from wedgespark.reading.surveys.sides import Sides
+from wedgespark.reading.surveys.sides import VertexSides
 from wedgespark.reading.surveys.survey import Survey, id_column, settle
 from wedgespark.reading.tasks.converting import LONG_ID
-from wedgespark.reading.values.ids import IdColumn, IdType, Kind, composite
+from wedgespark.reading.values.ids import IdColumn, IdKind, IdKinds, composite
 from wedgespark.reading.values.string_types import StringTraits
 from wedgespark.spark.versions import union_all
 from wedgespark.spark.workspace import Workspace
@@ -36,11 +36,11 @@ class Conversion:
         vertices: Sequence[Part],
         options: ReadOptions,
         look: Callable[[Part, int, tuple[IdColumn, ...]], Survey],
-        also: Sequence[Kind] = (),
+        also: Sequence[IdKind] = (),
     ) -> None:
         """`look` surveys a part's ids at one position. `also` has kinds that each position has elsewhere."""
         self._edges, self._options, parts = edges, options, [*vertices, *edges]
-        self.sides = Sides(edges, options.bipartite)
+        self.sides = VertexSides(edges, options.bipartite)
         self._widths = [_common_width(parts, position) for position in range(_column_count(parts))]
         self._surveys: dict[Part, list[Survey]] = {part: [] for part in parts}
         for part in parts:
@@ -49,7 +49,7 @@ class Conversion:
                 self._surveys[part].append(look(part, position, ids))
         self._own = [settle(workspace, self._at(at, edges), options) for at in range(len(self._widths))]
         for at, kinds in enumerate(also[: len(self._own)]):
-            self._own[at] |= IdType(kinds, False)
+            self._own[at] |= IdKinds(kinds, False)
         self._types = [
             own | settle(workspace, self._at(at, vertices), options) if vertices else own
             for at, own in enumerate(self._own)
@@ -75,7 +75,7 @@ class Conversion:
         return are_plain and not self._needs_spark
 
     @property
-    def kinds(self) -> list[Kind]:
+    def kinds(self) -> list[IdKind]:
         """Those of the edges' ids at each position."""
         return [each.kinds for each in self._own]
 
@@ -108,12 +108,12 @@ class Conversion:
         """What `reapply` needs to know of each position."""
         is_trimmed = self._options.split is not None or all(part.is_text for part in self._edges)
 
-        def name(type: IdType, width: int | None) -> str:
+        def name(type: IdKinds, width: int | None) -> str:
             if type.are_numbers:
                 return INTEGER
             if width is not None and self._options.split is None:
                 return f"char({width})"
-            return TRIMMED if is_trimmed and not type.kinds & Kind.PADDED else STRING
+            return TRIMMED if is_trimmed and not type.kinds & IdKind.PADDED else STRING
 
         return tuple(map(name, self._own, self._widths))
 

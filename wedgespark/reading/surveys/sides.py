@@ -19,7 +19,7 @@ from wedgespark.spark.workspace import Workspace
 FIRST_ROWS = 20_000
 
 
-class Sides:
+class VertexSides:
     """Which set each id column of each part belongs to. An id is written after its set, as in `left:7`."""
 
     def __init__(self, parts: Sequence[Part], bipartite: bool | None) -> None:

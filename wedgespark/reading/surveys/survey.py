@@ -18,7 +18,7 @@ from wedgespark.reading.columns.roles import keyword_of
 from wedgespark.reading.columns.values import MARKERS, is_number
 from wedgespark.reading.delivery.route import choose
 from wedgespark.reading.parts.part import Part
-from wedgespark.reading.values.ids import ID_TYPES, IdColumn, IdType, Kind
+from wedgespark.reading.values.ids import ID_TYPES, IdColumn, IdKind, IdKinds
 from wedgespark.reading.values.string_types import StringTraits
 from wedgespark.spark.workspace import Workspace
 
@@ -27,7 +27,7 @@ from wedgespark.spark.workspace import Workspace
 class Survey:
     part: Part
     ids: tuple[IdColumn, ...]
-    kinds: Kind
+    kinds: IdKind
     size: int
     found: dict[str, Any]
     """The value of each aggregate of the pass."""
@@ -35,7 +35,7 @@ class Survey:
     rows: DataFrame | None = None
     """The rows that were looked at, where those are only some of the part's."""
 
-    def example(self, kinds: Kind) -> tuple[str, str]:
+    def example(self, kinds: IdKind) -> tuple[str, str]:
         """Where an id of these kinds stands, and that id. It takes another pass, so it is for errors."""
         if self.rows is None:
             return self.part.first(_of_kind(self.ids, kinds)) or (self.part.name, "")
@@ -47,7 +47,7 @@ def survey(
     workspace: Workspace, part: Part, ids: tuple[IdColumn, ...], options: ReadOptions, more: dict[str, Column]
 ) -> Survey:
     """Looks at some id columns, and computes `more` in the same pass. No pass runs without need."""
-    kinds = reduce(Kind.__or__, (each.known_kind or Kind(0) for each in ids))
+    kinds = reduce(IdKind.__or__, (each.known_kind or IdKind(0) for each in ids))
     unknown = [each for each in ids if each.known_kind is None]
     needs_copy = choose(part.facts).is_eager
     if not (unknown or more or part.tally.size is None or needs_copy):
@@ -57,7 +57,7 @@ def survey(
         is_scanned = part.is_all_scanned
         unknown = [] if is_scanned else unknown
         if unknown and _starts_with_word(part, unknown, options):
-            kinds, unknown = kinds | Kind.WORD, []
+            kinds, unknown = kinds | IdKind.WORD, []
         if unknown:
             more = {**more, "kinds": F.bit_or(kinds_in(unknown))}
         are_strings = all(isinstance(each.type, StringType) for each in ids)
@@ -67,7 +67,7 @@ def survey(
                 "bytes": F.avg(F.greatest(F.lit(0), *(F.octet_length(each.name) for each in ids))),
             }
         found = part.measure({"rows": F.count("*"), **more}) if more or part.tally.size is None else {}
-    kinds |= Kind(found.get("kinds") or 0)
+    kinds |= IdKind(found.get("kinds") or 0)
     size = found.get("rows") or part.tally.size or 0
     if part.scanned is not None:
         kinds, size = kinds | part.scanned.kinds, size + part.scanned.rows
@@ -76,35 +76,35 @@ def survey(
 
 def survey_rows(part: Part, ids: tuple[IdColumn, ...], rows: DataFrame, size: int | None = None) -> Survey:
     """Looks at some of a part's rows. `size` is the number of all that they were picked from."""
-    kinds = reduce(Kind.__or__, (each.known_kind or Kind(0) for each in ids))
+    kinds = reduce(IdKind.__or__, (each.known_kind or IdKind(0) for each in ids))
     if all(each.known_kind is not None for each in ids):
         return Survey(part, ids, kinds, 0, {}, rows)
     with part.blame():
         found, count = rows.agg(F.bit_or(kinds_in(ids)), F.count("*")).collect()[0]
-    return Survey(part, ids, kinds | Kind(found or 0), size or count, {}, rows)
+    return Survey(part, ids, kinds | IdKind(found or 0), size or count, {}, rows)
 
 
 def kinds_in(ids: Sequence[IdColumn]) -> Column:
     return reduce(lambda one, other: one.bitwiseOR(other), (each.kind() for each in ids))
 
 
-def settle(workspace: Workspace, surveys: Sequence[Survey], options: ReadOptions) -> IdType:
+def settle(workspace: Workspace, surveys: Sequence[Survey], options: ReadOptions) -> IdKinds:
     """The type of the surveyed ids. Refuses numbers that cannot be ids, and warns of likely slips."""
-    id_type = IdType(reduce(Kind.__or__, (each.kinds for each in surveys)), options.id_type == "string")
+    id_type = IdKinds(reduce(IdKind.__or__, (each.kinds for each in surveys)), options.id_type == "string")
     for each in surveys:
-        is_stored_rounded = not each.part.is_text and each.kinds & Kind.ROUNDED
-        refused = Kind.ROUNDED if is_stored_rounded else each.kinds & id_type.refused
+        is_stored_rounded = not each.part.is_text and each.kinds & IdKind.ROUNDED
+        refused = IdKind.ROUNDED if is_stored_rounded else each.kinds & id_type.refused
         if refused:
             with workspace.step(f"Reading {each.part.name} for the faulty id"):
-                raise _refusal(each, Kind.FRACTION if refused & Kind.FRACTION else Kind.ROUNDED)
-        if each.kinds & Kind.MARKER and not id_type.markers_are_missing:
+                raise _refusal(each, IdKind.FRACTION if refused & IdKind.FRACTION else IdKind.ROUNDED)
+        if each.kinds & IdKind.MARKER and not id_type.markers_are_missing:
             workspace.warn(
                 f"{each.part.name} has one of {', '.join(MARKERS)} among its string ids, and it counts as a "
                 "vertex. If it means a missing id, name it with `null_value=`."
             )
         if (
-            each.kinds & Kind.WORD
-            and each.kinds & (Kind.INTEGER | Kind.INTEGRAL_REAL)
+            each.kinds & IdKind.WORD
+            and each.kinds & (IdKind.INTEGER | IdKind.INTEGRAL_REAL)
             and each.part.is_text
             and options.id_type == "auto"
         ):
@@ -135,7 +135,7 @@ def _starts_with_word(part: Part, ids: Sequence[IdColumn], options: ReadOptions)
         rows: Sequence[Any] = [[id if id and not is_number(id) else None for id in row] for row in first]
     else:
         with part.blame():
-            rows = part.surveyed().select(*(_of_kind([each], Kind.WORD) for each in ids)).take(100)
+            rows = part.surveyed().select(*(_of_kind([each], IdKind.WORD) for each in ids)).take(100)
     may_be_lists = part.origin.is_table and "dst" in part.types and not part.has_lists
     if options.id_type == "auto" and options.split is None and may_be_lists:
         refuse_packed_lists([[word for word in row if word] for row in rows], part.name)
@@ -148,24 +148,24 @@ def _warn_of_stray_words(workspace: Workspace, surveyed: Survey) -> None:
     worded = surveyed.part.scanned.worded if surveyed.part.scanned and surveyed.rows is None else 0
     if worded <= surveyed.size / 2:
         rows = surveyed.part.frame() if surveyed.rows is None else surveyed.rows
-        worded += rows.where(_of_kind(surveyed.ids, Kind.WORD).isNotNull()).count()
+        worded += rows.where(_of_kind(surveyed.ids, IdKind.WORD).isNotNull()).count()
     if worded <= surveyed.size / 2:
-        where, word = surveyed.example(Kind.WORD)
+        where, word = surveyed.example(IdKind.WORD)
         workspace.warn(
             f"{where}: most ids are numbers, but {word[:60]!r} is not, so all are read as strings. "
             "If it means a missing id, name it with `null_value=`."
         )
 
 
-def _of_kind(ids: Sequence[IdColumn], kinds: Kind) -> Column:
+def _of_kind(ids: Sequence[IdColumn], kinds: IdKind) -> Column:
     return F.coalesce(
         *(F.when(each.kind().bitwiseAND(int(kinds)) != 0, F.col(each.name).cast("string")) for each in ids)
     )
 
 
-def _refusal(surveyed: Survey, kind: Kind) -> InputError:
+def _refusal(surveyed: Survey, kind: IdKind) -> InputError:
     where, value = surveyed.example(kind)
-    if kind == Kind.FRACTION:
+    if kind == IdKind.FRACTION:
         keywords = " and ".join(keyword_of(each.name) for each in surveyed.ids)
         return InputError(
             f"{where}: the id {value[:60]} has a fraction, so its column may hold weights.\n"

@@ -36,7 +36,7 @@ from wedgespark.spark.workspace import Workspace
 DECIMAL = r"[-+]?[0-9]{1,20}(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?"
 
 
-class Form(IntFlag):
+class TimeForm(IntFlag):
     NUMBER = auto()
     ISO = auto()
     DAY_FIRST = auto()
@@ -124,21 +124,21 @@ class TimeColumn:
             return "timestamp", F.unix_micros("time")
         if self._part.claims.time_unit:
             return "timestamp", from_number(F.col("time"), self._part.claims.time_unit, is_integer=True)
-        forms = Form.NUMBER if self._is_number else Form(found["forms"] or 0)
+        forms = TimeForm.NUMBER if self._is_number else TimeForm(found["forms"] or 0)
         scanned = self._part.scanned.time_range if self._part.scanned else None
-        forms |= Form.NUMBER if scanned else Form(0)
+        forms |= TimeForm.NUMBER if scanned else TimeForm(0)
         self._refuse_doubt(workspace, forms)
         value = self._value()
         if self._pattern:
             return self._pattern, from_pattern(value, self._pattern)
-        if forms == Form.NUMBER:
+        if forms == TimeForm.NUMBER:
             ends = self._known_range() or (found["earliest"], found["latest"])
             known = [each for each in (*ends, *(scanned or ())) if each is not None] or [0]
             unit = choose_unit(workspace, self._part.name, min(known), max(known), self._unit)
             return unit, from_number(value, unit, is_integer=isinstance(self._type, T.IntegralType))
-        if forms & (Form.DAY_FIRST | Form.MONTH_FIRST | Form.EITHER_FIRST):
+        if forms & (TimeForm.DAY_FIRST | TimeForm.MONTH_FIRST | TimeForm.EITHER_FIRST):
             name, order = (
-                ("month first", MONTH_FIRST) if forms & Form.MONTH_FIRST else ("day first", DAY_FIRST)
+                ("month first", MONTH_FIRST) if forms & TimeForm.MONTH_FIRST else ("day first", DAY_FIRST)
             )
             return name, from_iso(reordered(value, order))
         return "ISO 8601", from_iso(value)
@@ -158,43 +158,43 @@ class TimeColumn:
         text = self._value()
         missing = (text.isNull(), 0)
         if self._pattern:
-            parsed = (from_pattern(text, self._pattern).isNotNull(), Form.PATTERN)
-            return first_case(missing, parsed, otherwise=Form.UNKNOWN)
-        number = (fullmatch(text, DECIMAL), Form.NUMBER)
+            parsed = (from_pattern(text, self._pattern).isNotNull(), TimeForm.PATTERN)
+            return first_case(missing, parsed, otherwise=TimeForm.UNKNOWN)
+        number = (fullmatch(text, DECIMAL), TimeForm.NUMBER)
         if self._unit:
-            return first_case(missing, number, otherwise=Form.UNKNOWN)
+            return first_case(missing, number, otherwise=TimeForm.UNKNOWN)
         day_first, month_first = (from_iso(reordered(text, order)) for order in (DAY_FIRST, MONTH_FIRST))
         return first_case(
             missing,
             number,
-            (from_iso(text).isNotNull(), Form.ISO),
-            (day_first.isNotNull() & month_first.isNotNull(), Form.EITHER_FIRST),
-            (day_first.isNotNull(), Form.DAY_FIRST),
-            (month_first.isNotNull(), Form.MONTH_FIRST),
-            otherwise=Form.UNKNOWN,
+            (from_iso(text).isNotNull(), TimeForm.ISO),
+            (day_first.isNotNull() & month_first.isNotNull(), TimeForm.EITHER_FIRST),
+            (day_first.isNotNull(), TimeForm.DAY_FIRST),
+            (month_first.isNotNull(), TimeForm.MONTH_FIRST),
+            otherwise=TimeForm.UNKNOWN,
         )
 
-    def _refuse_doubt(self, workspace: Workspace, forms: Form) -> None:
-        orders = forms & (Form.DAY_FIRST | Form.MONTH_FIRST)
-        if forms & Form.UNKNOWN and self._format:
+    def _refuse_doubt(self, workspace: Workspace, forms: TimeForm) -> None:
+        orders = forms & (TimeForm.DAY_FIRST | TimeForm.MONTH_FIRST)
+        if forms & TimeForm.UNKNOWN and self._format:
             culprit, fault = (
-                Form.UNKNOWN,
+                TimeForm.UNKNOWN,
                 f"does not fit `time_format={self._format!r}`.\nCorrect the one or the other.",
             )
-        elif forms & Form.UNKNOWN:
+        elif forms & TimeForm.UNKNOWN:
             culprit, fault = (
-                Form.UNKNOWN,
+                TimeForm.UNKNOWN,
                 "is no ISO 8601 time or Unix time.\nCorrect it, or give `time_format=`.",
             )
-        elif forms & Form.NUMBER and forms != Form.NUMBER:
-            culprit, fault = Form.NUMBER, "is a number among dates.\nWrite all times in one form."
-        elif orders == Form.DAY_FIRST | Form.MONTH_FIRST:
+        elif forms & TimeForm.NUMBER and forms != TimeForm.NUMBER:
+            culprit, fault = TimeForm.NUMBER, "is a number among dates.\nWrite all times in one form."
+        elif orders == TimeForm.DAY_FIRST | TimeForm.MONTH_FIRST:
             culprit, fault = (
-                Form.MONTH_FIRST,
+                TimeForm.MONTH_FIRST,
                 "has the month first, and others the day.\nWrite all in one form.",
             )
-        elif forms & Form.EITHER_FIRST and not orders:
-            culprit = Form.EITHER_FIRST
+        elif forms & TimeForm.EITHER_FIRST and not orders:
+            culprit = TimeForm.EITHER_FIRST
             fault = (
                 "may have the day or the month first.\nGive `time_format=`, such as dd/MM/yyyy or MM/dd/yyyy."
             )

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
+import numpy as np
 import pyarrow as pa
 
 from wedgespark.reading.tasks.stamps import Stamps
@@ -26,8 +27,12 @@ def read_shares(
 
 def read_contents(files: Iterable[pa.RecordBatch], columns: Mapping[str, str]) -> Iterator[pa.RecordBatch]:
     for batch in files:
-        for path, content in zip(batch["path"].to_pylist(), batch["content"], strict=True):
-            yield from _read(partial(pa.BufferReader, content.as_buffer()), path, None, columns)
+        # A scalar would be a copy of the whole file.
+        contents = batch["content"].cast(pa.large_binary())
+        ends = np.frombuffer(contents.buffers()[1], np.int64)[contents.offset :].tolist()
+        for at, path in enumerate(batch["path"].to_pylist()):
+            content = contents.buffers()[2][ends[at] : ends[at + 1]]
+            yield from _read(partial(pa.BufferReader, content), path, None, columns)
 
 
 def _read(

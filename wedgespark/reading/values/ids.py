@@ -21,7 +21,7 @@ SPREADSHEET_DIGITS = 1e11
 ID_TYPES = (T.NumericType, T.StringType, T.BinaryType, T.NullType)
 
 
-class Kind(IntFlag):
+class IdKind(IntFlag):
     INTEGER = auto()
     INTEGRAL_REAL = auto()
     """An integer in a text file that is written as a real one, such as 12.0 or 1e+05."""
@@ -67,14 +67,14 @@ class IdColumn:
     """It is a `CHAR` column, and other id columns have another width."""
 
     @property
-    def known_kind(self) -> Kind | None:
+    def known_kind(self) -> IdKind | None:
         """The kind of all its values, where the type alone tells."""
         if isinstance(self.type, T.NullType):
-            return Kind(0)
+            return IdKind(0)
         if isinstance(self.type, T.BinaryType):
-            return Kind.WORD
+            return IdKind.WORD
         is_narrow = isinstance(self.type, T.DecimalType) and self.type.scale == 0 and self.type.precision < 19
-        return Kind.INTEGER if is_narrow or isinstance(self.type, T.IntegralType) else None
+        return IdKind.INTEGER if is_narrow or isinstance(self.type, T.IntegralType) else None
 
     def value(self) -> Column:
         """The stored value, or null where it is empty, not a number, or one of `null_value=`."""
@@ -97,38 +97,38 @@ class IdColumn:
         if isinstance(self.type, T.DecimalType):
             fits = value.between(-(2**63), 2**63 - 1)
             return first_case(
-                missing, (value % 1 != 0, Kind.FRACTION), (fits, Kind.INTEGER), otherwise=Kind.HUGE
+                missing, (value % 1 != 0, IdKind.FRACTION), (fits, IdKind.INTEGER), otherwise=IdKind.HUGE
             )
         if isinstance(self.type, T.NumericType):
-            rounded = (F.abs(value) >= self._exact_below, Kind.ROUNDED)
-            return first_case(missing, rounded, (value % 1 != 0, Kind.FRACTION), otherwise=Kind.INTEGER)
+            rounded = (F.abs(value) >= self._exact_below, IdKind.ROUNDED)
+            return first_case(missing, rounded, (value % 1 != 0, IdKind.FRACTION), otherwise=IdKind.INTEGER)
         return first_case(
             missing,
-            (fullmatch(value, "0|-?[1-9][0-9]{0,17}"), Kind.INTEGER),
-            (value.isin(*MARKERS), Kind.MARKER if self.is_text else Kind.WORD),
-            (value.startswith(" ") | value.endswith(" "), Kind.WORD | Kind.PADDED),
-            (~fullmatch(value, NUMBER), Kind.WORD),
+            (fullmatch(value, "0|-?[1-9][0-9]{0,17}"), IdKind.INTEGER),
+            (value.isin(*MARKERS), IdKind.MARKER if self.is_text else IdKind.WORD),
+            (value.startswith(" ") | value.endswith(" "), IdKind.WORD | IdKind.PADDED),
+            (~fullmatch(value, NUMBER), IdKind.WORD),
             otherwise=self._kind_of_number(value),
         )
 
     def _kind_of_number(self, text: Column) -> Column:
         fits = _fits_long(F.substring_index(text, ".", 1))
-        whole = first_case((fits, Kind.INTEGER), otherwise=Kind.HUGE)
+        whole = first_case((fits, IdKind.INTEGER), otherwise=IdKind.HUGE)
         number = text.cast("double")
         scientific = first_case(
-            (number % 1 != 0, Kind.FRACTION),
-            (F.abs(number) >= SPREADSHEET_DIGITS, Kind.ROUNDED if self.is_text else Kind.NUMERAL),
-            otherwise=Kind.INTEGRAL_REAL if self.is_text else Kind.NUMERAL,
+            (number % 1 != 0, IdKind.FRACTION),
+            (F.abs(number) >= SPREADSHEET_DIGITS, IdKind.ROUNDED if self.is_text else IdKind.NUMERAL),
+            otherwise=IdKind.INTEGRAL_REAL if self.is_text else IdKind.NUMERAL,
         )
         return first_case(
             (fullmatch(text, PLAIN), whole),
             (
                 fullmatch(text, PLAIN + r"\.0+"),
-                whole + int(Kind.INTEGRAL_REAL) if self.is_text else Kind.NUMERAL,
+                whole + int(IdKind.INTEGRAL_REAL) if self.is_text else IdKind.NUMERAL,
             ),
             (fullmatch(text, SCIENTIFIC), scientific),
-            (fullmatch(text, r"[-+]?[0-9]*\.0*[1-9][0-9]*"), Kind.FRACTION),
-            otherwise=Kind.NUMERAL,
+            (fullmatch(text, r"[-+]?[0-9]*\.0*[1-9][0-9]*"), IdKind.FRACTION),
+            otherwise=IdKind.NUMERAL,
         )
 
     def as_string(self, *, markers_are_missing: bool) -> Column:
@@ -138,23 +138,23 @@ class IdColumn:
             return self._digits(value)
         return F.when(~value.isin(*MARKERS), value) if markers_are_missing and self.is_text else value
 
-    def as_digits(self, kinds: Kind) -> Column:
+    def as_digits(self, kinds: IdKind) -> Column:
         """The plain form of an id that is an integer. Only the `kinds` that occur are paid for."""
-        text = self.as_string(markers_are_missing=bool(kinds & Kind.MARKER))
-        if not (self.is_text and kinds & Kind.INTEGRAL_REAL):
+        text = self.as_string(markers_are_missing=bool(kinds & IdKind.MARKER))
+        if not (self.is_text and kinds & IdKind.INTEGRAL_REAL):
             return text
         scientific = text.contains("e") | text.contains("E")
         from_scientific = text.cast("double").cast("long").cast("string")
         return F.when(scientific, from_scientific).otherwise(F.substring_index(text, ".", 1))
 
-    def as_long(self, kinds: Kind) -> Column:
+    def as_long(self, kinds: IdKind) -> Column:
         return (self.value() if isinstance(self.type, T.NumericType) else self.as_digits(kinds)).cast("long")
 
     def if_integer(self, *, as_long: bool) -> Column:
         """The id as a long or as digits. It is null for any other value, so it needs no survey."""
-        if self.known_kind == Kind.INTEGER:
+        if self.known_kind == IdKind.INTEGER:
             return self.value().cast("long" if as_long else "string")
-        allowed = Kind.INTEGER | Kind.INTEGRAL_REAL | (Kind(0) if as_long else Kind.HUGE)
+        allowed = IdKind.INTEGER | IdKind.INTEGRAL_REAL | (IdKind(0) if as_long else IdKind.HUGE)
         digits = F.when(self.kind().bitwiseOR(int(allowed)) == int(allowed), self.as_digits(allowed))
         return digits.cast("long") if as_long else digits
 
@@ -182,33 +182,33 @@ def _fits_long(digits: Column) -> Column:
 
 
 @dataclass(frozen=True)
-class IdType:
+class IdKinds:
     """What ids of the given kinds are, taken together."""
 
-    kinds: Kind
+    kinds: IdKind
     forced_to_strings: bool
 
     @property
     def are_numbers(self) -> bool:
-        return not self.forced_to_strings and not self.kinds & (Kind.WORD | Kind.NUMERAL)
+        return not self.forced_to_strings and not self.kinds & (IdKind.WORD | IdKind.NUMERAL)
 
     @property
     def are_longs(self) -> bool:
-        return self.are_numbers and not self.kinds & Kind.HUGE
+        return self.are_numbers and not self.kinds & IdKind.HUGE
 
     @property
     def markers_are_missing(self) -> bool:
-        return not self.kinds & Kind.WORD
+        return not self.kinds & IdKind.WORD
 
     @property
-    def refused(self) -> Kind:
+    def refused(self) -> IdKind:
         """The kinds that are present and cannot be ids."""
-        if self.forced_to_strings or self.kinds & Kind.WORD:
-            return Kind(0)
-        return self.kinds & (Kind.FRACTION | Kind.ROUNDED)
+        if self.forced_to_strings or self.kinds & IdKind.WORD:
+            return IdKind(0)
+        return self.kinds & (IdKind.FRACTION | IdKind.ROUNDED)
 
-    def __or__(self, other: IdType) -> IdType:
-        return IdType(self.kinds | other.kinds, self.forced_to_strings)
+    def __or__(self, other: IdKinds) -> IdKinds:
+        return IdKinds(self.kinds | other.kinds, self.forced_to_strings)
 
     def convert(self, column: IdColumn) -> Column:
         if self.are_numbers:

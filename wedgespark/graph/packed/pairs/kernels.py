@@ -35,10 +35,10 @@ class Walks(NamedTuple):
     """A row for each neighbor, to be added up over the common ones. It may have no columns."""
 
 
-Kernel = Callable[[Walks, Array, Array], None]
+PairKernel = Callable[[Walks, Array, Array], None]
 
 
-def fastest_kernel() -> tuple[str, Kernel]:
+def fastest_kernel() -> tuple[str, PairKernel]:
     if (loops := compiled(_loops)) is None:
         return "numpy", add_common
     return "numba", lambda walks, counts, sums: loops(*walks, counts, sums)

@@ -11,7 +11,7 @@ from wedgespark.arrays import Array
 from wedgespark.arrays.compiling import read_only
 from wedgespark.arrays.sorting import find, number, number_columns, run_numbers, slices, stable_order
 from wedgespark.graph.packed.messages import Arrays, joined, narrowed
-from wedgespark.graph.packed.pairs.kernels import Kernel, Walks
+from wedgespark.graph.packed.pairs.kernels import PairKernel, Walks
 
 COUNTS = ("u_degree", "v_degree", "is_edge", "common_neighbors")
 
@@ -54,7 +54,7 @@ def distinct_pairs(pieces: Sequence[Arrays]) -> Arrays:
     return {"left": left, "right": right, **pairs, **{name: each.take(at) for name, each in times.items()}}
 
 
-def count_in_stripe(pairs: Arrays, of_u: Any, of_v: Any, is_own_stripe: bool, kernel: Kernel) -> Arrays:
+def count_in_stripe(pairs: Arrays, of_u: Any, of_v: Any, is_own_stripe: bool, kernel: PairKernel) -> Arrays:
     """The `COUNTS` and `sums` over the neighbors in one stripe, which may be v's own."""
     before = pairs.get("time", np.ones(len(pairs["u"]), np.int64))
     neighbors = of_u["neighbor"] if of_u else np.empty(0, np.int64)
@@ -99,7 +99,7 @@ class _Lists:
         first: Array,
         length: Array,
         values: Array,
-        kernel: Kernel,
+        kernel: PairKernel,
         counts: Array,
         sums: Array,
     ) -> None:

@@ -22,7 +22,7 @@ from wedgespark.graph.packed.pairs.kernels import add_common, fastest_kernel
 from wedgespark.graph.packed.pairs.lists import COUNTS, count_in_stripe, distinct_pairs, neighbor_lists
 from wedgespark.graph.packed.reducing import reduce
 from wedgespark.graph.packed.shards import send_to_shards
-from wedgespark.graph.packed.stored import Stored, of_whole_graph
+from wedgespark.graph.packed.stored import StoredGraph, of_whole_graph
 from wedgespark.graph.packed.strings import KeyCollisionError, collisions, distinct_names
 from wedgespark.graph.packed.transport import Messages
 from wedgespark.graph.packed.triples.schedule import COMPILED_WEDGES
@@ -33,7 +33,7 @@ PART_ROWS, SMALLEST_PART_ROWS = 1 << 20, 1 << 16
 
 
 def count_pairs(
-    workspace: Workspace, stored: Stored, asked: EdgeTable, timed: bool, steps: float
+    workspace: Workspace, stored: StoredGraph, asked: EdgeTable, timed: bool, steps: float
 ) -> PairCounts:
     """`steps` is about the sum of the pairs' smaller degrees."""
     grid, folder = stored.grid, stored.transport.folder(workspace)
@@ -144,7 +144,7 @@ def _parts(pieces: Messages, size: int, reducers: int) -> dict[int, range]:
     }
 
 
-def _check_names(stored: Stored, names: Messages) -> None:
+def _check_names(stored: StoredGraph, names: Messages) -> None:
     grid = stored.grid
     sent = names.each(lambda own: send_to_shards(own.arrays, 0, grid, "key"))
 

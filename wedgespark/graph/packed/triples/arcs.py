@@ -45,7 +45,7 @@ class ArcBlock(_Optional):
     """Its two stripes and its trial."""
 
 
-class Sides(NamedTuple):
+class TripleSides(NamedTuple):
     """The blocks that hold the three sides of the triangles of one order of the stripes."""
 
     uv_start: Array
@@ -60,8 +60,8 @@ class Sides(NamedTuple):
     w_of: Array
 
 
-class Values(NamedTuple):
-    """The `values` of the three blocks of `Sides`, and the sums at their vertices, which a kernel adds to."""
+class ArcValues(NamedTuple):
+    """The `values` of the blocks of `TripleSides`, and the sums at their vertices, which a kernel adds to."""
 
     uv: Array
     uw: Array
@@ -172,7 +172,7 @@ def ids_by_place(block: ArcBlock) -> Array:
 
 def orders(
     triple: Sequence[int], blocks: Mapping[Cell, ArcBlock], part: int, parts: int
-) -> Iterator[tuple[list[Cell], Sides]]:
+) -> Iterator[tuple[list[Cell], TripleSides]]:
     """For each way to put u, v and w in the stripes: the cells of uv, uw and vw, and what a kernel takes.
 
     Two blocks have vertices in common only in the stripe that they share, which keeps each corner to its own.
@@ -189,7 +189,7 @@ def orders(
             for each in set(range(parts)) - {part}:
                 v_of[each::parts] = -1
             arrays = (array for cell in cells for array in (blocks[cell]["start"], blocks[cell]["head"]))
-            yield cells, Sides._make([*arrays, u_of, v_of, same[vw, uw]])
+            yield cells, TripleSides._make([*arrays, u_of, v_of, same[vw, uw]])
             del u_of, v_of  # Or they would stay while the next are made.
 
 

@@ -17,7 +17,7 @@ from wedgespark.arrays.sorting import find, number, run_bounds, run_flags, run_n
 from wedgespark.graph.interface import GROWTH, NEVER
 from wedgespark.graph.packed.messages import Arrays, joined, narrowed
 from wedgespark.graph.packed.strings import distinct_names
-from wedgespark.graph.packed.triples.arcs import ArcBlock, Cell, Sides, ids_by_place, orders, tails_of
+from wedgespark.graph.packed.triples.arcs import ArcBlock, Cell, TripleSides, ids_by_place, orders, tails_of
 from wedgespark.graph.packed.triples.compiled import arcs_by_head
 from wedgespark.graph.packed.triples.counting import Triple
 from wedgespark.graph.packed.triples.wedges import checked_wedges
@@ -78,7 +78,7 @@ def _rows(blocks: Mapping[Cell, ArcBlock], most: int) -> tuple[Array, int, dict[
 
 
 def _other_corners(
-    sides: Sides,
+    sides: TripleSides,
     of_uv: Array,
     of_uw: Array,
     of_vw: Array,

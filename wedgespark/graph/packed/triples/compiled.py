@@ -8,10 +8,10 @@ import numpy as np
 
 from wedgespark.arrays import Array
 from wedgespark.arrays.compiling import compiled
-from wedgespark.graph.packed.triples.arcs import Sides, Values
+from wedgespark.graph.packed.triples.arcs import ArcValues, TripleSides
 from wedgespark.graph.packed.triples.wedges import add_supports
 
-Kernel = Callable[[Sides, Array, Array, Array, Values | None], None]
+Kernel = Callable[[TripleSides, Array, Array, Array, ArcValues | None], None]
 
 
 def fastest_kernel() -> tuple[str, Kernel]:
@@ -65,7 +65,7 @@ def _loops(
 ) -> None:
     """For each v, marks its higher neighbors, and walks down the list of each lower neighbor u.
 
-    Without `values`, which are the fields of `Values`, Numba leaves out all that concerns them.
+    Without `values`, which are the fields of `ArcValues`, Numba leaves out all that concerns them.
     """
     ends, opening = arcs_by_head(uv_start, uv_head, uw_start, u_of, v_of, values is not None)
     if values is not None:

@@ -11,7 +11,7 @@ import pyarrow as pa
 from wedgespark.arrays import Array
 from wedgespark.arrays.sorting import run_bounds, slices
 from wedgespark.graph.packed.messages import Arrays, narrowed
-from wedgespark.graph.packed.triples.arcs import ArcBlock, Cell, Values, orders, tails_of, users_ids
+from wedgespark.graph.packed.triples.arcs import ArcBlock, ArcValues, Cell, orders, tails_of, users_ids
 from wedgespark.graph.packed.triples.compiled import Kernel
 from wedgespark.graph.packed.triples.wedges import checked_wedges
 
@@ -34,7 +34,7 @@ class Supports(NamedTuple):
 def count_supports(
     triple: Triple, kernel: Kernel, *, with_outer: bool, products: int = 0
 ) -> tuple[dict[Cell, Supports], dict[Cell, Array]]:
-    """Also the sums at the vertices of each block, if those have `values`. `products` is as in `Values`."""
+    """Also the sums at each block's vertices, if those have `values`. `products` is as in `ArcValues`."""
     found = {
         cell: Supports(*(np.zeros(len(block["head"]) * wanted, np.int32) for wanted in (1, with_outer, 1)))
         for cell, block in triple.blocks.items()
@@ -42,7 +42,7 @@ def count_supports(
     values = {cell: block["values"] for cell, block in triple.blocks.items() if "values" in block}
     sums = {cell: np.zeros((len(triple.blocks[cell]["id"]), own.shape[1])) for cell, own in values.items()}
     for (uv, uw, vw), sides in orders(*triple):
-        own = Values(values[uv], values[uw], values[vw], sums[uv], sums[vw], products) if values else None
+        own = ArcValues(values[uv], values[uw], values[vw], sums[uv], sums[vw], products) if values else None
         kernel(sides, found[uv].lower, found[uw].outer, found[vw].upper, own)
         del sides  # Or it would stay while the next are made.
     return found, sums

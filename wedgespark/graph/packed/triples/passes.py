@@ -23,7 +23,7 @@ from wedgespark.graph.packed.grid import Grid, address, fields, routes
 from wedgespark.graph.packed.messages import Arrays, Message, by_address, from_file, in_file, joined, narrowed
 from wedgespark.graph.packed.reducing import reduce
 from wedgespark.graph.packed.shards import send_to_shards
-from wedgespark.graph.packed.stored import BLOCKS_PER_TASK, Stored, of_whole_graph
+from wedgespark.graph.packed.stored import BLOCKS_PER_TASK, StoredGraph, of_whole_graph
 from wedgespark.graph.packed.transport import Messages
 from wedgespark.graph.packed.triples.arcs import Cell, arc_block, without_leaves
 from wedgespark.graph.packed.triples.births import edge_births, growth_of, growth_rows, triangle_births
@@ -47,7 +47,7 @@ from wedgespark.spark.workspace import Workspace
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame
 
-Rows = Callable[[Iterable[Message]], Iterable[list[Any]]]
+RowMaker = Callable[[Iterable[Message]], Iterable[list[Any]]]
 
 TOTALS, VERTICES, ARCS = 1, 2, 3
 """What a count is of, in the place of its address's window."""
@@ -65,7 +65,7 @@ class PackedEnumeration:
     def __init__(
         self,
         workspace: Workspace,
-        stored: Stored,
+        stored: StoredGraph,
         classes: DegreeHistogram,
         wanted: Wanted,
         schedule: Schedule,
@@ -183,7 +183,7 @@ class PackedEnumeration:
     def _table(
         self,
         gathered: Messages,
-        rows: Rows,
+        rows: RowMaker,
         ids: list[str],
         counts: list[str],
         sums: Sequence[str] = (),
@@ -202,7 +202,7 @@ class PackedEnumeration:
         return table.withColumns({name: table[name].cast("string") for name in ids}) if is_text else table
 
 
-def _each_address(rows: Callable[[list[Any]], Iterable[list[Any]]]) -> Rows:
+def _each_address(rows: Callable[[list[Any]], Iterable[list[Any]]]) -> RowMaker:
     return lambda messages: (batch for *_, parts in by_address(messages) for batch in rows(parts))
 
 

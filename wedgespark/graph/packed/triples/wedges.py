@@ -11,7 +11,7 @@ import numpy as np
 from wedgespark.arrays import Array
 from wedgespark.arrays.sorting import run_bounds, run_flags, stable_order
 from wedgespark.graph.packed.messages import narrowed
-from wedgespark.graph.packed.triples.arcs import Sides, Values, tails_of
+from wedgespark.graph.packed.triples.arcs import ArcValues, TripleSides, tails_of
 
 TABLE_ROWS, TABLE_ARCS = 1 << 10, 1 << 13
 """A dense table holds whole vertices v: at most this many, with about this many closing arcs."""
@@ -19,7 +19,7 @@ TABLE_ROWS, TABLE_ARCS = 1 << 10, 1 << 13
 WEDGES_AT_A_TIME = 1 << 16
 
 
-class Batch(NamedTuple):
+class ArcWedges(NamedTuple):
     uv: Array
     """Some arcs, each with a run of wedges."""
     lengths: Array
@@ -32,7 +32,7 @@ class Batch(NamedTuple):
 
 
 def add_supports(
-    sides: Sides, lower: Array, outer: Array, upper: Array, values: Values | None = None
+    sides: TripleSides, lower: Array, outer: Array, upper: Array, values: ArcValues | None = None
 ) -> None:
     """Adds the triangles that stand on each arc as their uv, their uw and their vw. `outer` may be empty."""
     tails = tails_of(sides.uv_start) if values else None
@@ -52,7 +52,7 @@ def add_supports(
             _add_values(values, (uv, batch.uw.take(closed), vw), corners)
 
 
-def _add_values(values: Values, arcs: tuple[Array, ...], corners: tuple[Array, ...]) -> None:
+def _add_values(values: ArcValues, arcs: tuple[Array, ...], corners: tuple[Array, ...]) -> None:
     """For some triangles, given their arcs uv, uw and vw, and their corners u, v and w."""
     for column in range(values.uv.shape[1]):
         uv, uw, vw = (own[at, column].astype(float) for own, at in zip(values[:3], arcs, strict=True))
@@ -63,7 +63,7 @@ def _add_values(values: Values, arcs: tuple[Array, ...], corners: tuple[Array, .
             np.add.at(sums[:, column], corner, gain)
 
 
-def checked_wedges(sides: Sides) -> Iterator[Batch]:
+def checked_wedges(sides: TripleSides) -> Iterator[ArcWedges]:
     vw, tails, heads = _closing_arcs(sides)
     starts = run_bounds(tails)[:-1]
     table_of = np.zeros(len(sides.vw_start), np.int32)
@@ -94,11 +94,11 @@ def checked_wedges(sides: Sides) -> Iterator[Batch]:
             uw += np.arange(len(uw))
             asked = np.repeat(row_of.take(v[some]), lengths[some])
             asked += column_of.take(w.take(uw))
-            yield Batch(uv[some], lengths[some], offsets, uw, table.take(asked), vw[part])
+            yield ArcWedges(uv[some], lengths[some], offsets, uw, table.take(asked), vw[part])
         table[cells] = column_of[distinct] = 0
 
 
-def _closing_arcs(sides: Sides) -> tuple[Array, Array, Array]:
+def _closing_arcs(sides: TripleSides) -> tuple[Array, Array, Array]:
     """The arcs of vw that can close a wedge, their tails, and their heads as uw numbers them."""
     is_wanted = np.zeros(len(sides.vw_start), bool)
     is_wanted[sides.v_of] = True
@@ -108,7 +108,7 @@ def _closing_arcs(sides: Sides) -> tuple[Array, Array, Array]:
 
 
 def _opening_arcs(
-    sides: Sides, rows: Array, lowest_heads: Array, table_of: Array
+    sides: TripleSides, rows: Array, lowest_heads: Array, table_of: Array
 ) -> tuple[Array, Array, Array, Array]:
     """The arcs of uv, their v, and the run of u's arcs from v's lowest neighbor up.
 

@@ -26,7 +26,7 @@ from wedgespark.reading.formats.text.lines import Numbering, Storage, read_lines
 from wedgespark.reading.parts.part import FEW_ROWS, Part
 from wedgespark.reading.parts.request import Request
 from wedgespark.reading.tasks.sieving import FILE
-from wedgespark.reading.values.ids import Kind
+from wedgespark.reading.values.ids import IdKind
 from wedgespark.reading.values.selection import Selection
 
 TOO_LONG = "the line is over the limit of {longest:,} bytes.\nPut each edge on a line of its own."
@@ -272,7 +272,7 @@ class TextPart(Part):
                 )
             self.detected["encoding"] = "cp1252"
             self._workspace.warn(FALLBACK.format(self.name))
-        has_numeric_ids = found["rows"] and not (found.get("kinds") or 0) & Kind.WORD
+        has_numeric_ids = found["rows"] and not (found.get("kinds") or 0) & IdKind.WORD
         if flags & Flag.COMMENTED_ROW and not has_numeric_ids:
             self._workspace.warn(
                 f"Lines of {self.name} that start with # or % are left out as comments. "

@@ -12,11 +12,11 @@ from pyspark.sql import DataFrame
 from wedgespark.errors import InputError
 from wedgespark.options.parsers import InMemory
 
-Source = DataFrame | InMemory | list[str]
+EdgeInput = DataFrame | InMemory | list[str]
 """The edges, as reading takes them."""
 
 
-class Kind(NamedTuple):
+class ObjectKind(NamedTuple):
     format: str
     """For `run.detected`."""
     name: str
@@ -25,14 +25,20 @@ class Kind(NamedTuple):
     """It lists its own vertices."""
 
 
-PANDAS, POLARS = Kind("pandas", "the pandas DataFrame"), Kind("polars", "the Polars DataFrame")
+PANDAS, POLARS = ObjectKind("pandas", "the pandas DataFrame"), ObjectKind("polars", "the Polars DataFrame")
 ARROW, NUMPY, PAIRS = (
-    Kind("arrow", "the Arrow table"),
-    Kind("numpy", "the NumPy array"),
-    Kind("list", "the list"),
+    ObjectKind("arrow", "the Arrow table"),
+    ObjectKind("numpy", "the NumPy array"),
+    ObjectKind("list", "the list"),
 )
-SCIPY, GRAPHFRAME = Kind("scipy", "the sparse matrix", True), Kind("graphframe", "the GraphFrame", True)
-NETWORKX, IGRAPH = Kind("networkx", "the NetworkX graph", True), Kind("igraph", "the igraph graph", True)
+SCIPY, GRAPHFRAME = (
+    ObjectKind("scipy", "the sparse matrix", True),
+    ObjectKind("graphframe", "the GraphFrame", True),
+)
+NETWORKX, IGRAPH = (
+    ObjectKind("networkx", "the NetworkX graph", True),
+    ObjectKind("igraph", "the igraph graph", True),
+)
 
 CLASSES = {
     ("pandas", "DataFrame"): PANDAS,
@@ -48,7 +54,7 @@ CLASSES = {
 REMEDIES = {"pyspark.pandas": "Pass its to_spark().", "polars.lazyframe": "Pass its collect()."}
 
 
-def kind_of(value: Any) -> Kind:
+def kind_of(value: Any) -> ObjectKind:
     for (module, name), kind in CLASSES.items():
         if isinstance(value, getattr(sys.modules.get(module), name, ())):
             return kind
@@ -68,7 +74,7 @@ def kind_of(value: Any) -> Kind:
     raise InputError(f"This {type(value).__name__} cannot be read. {remedy or usual}")
 
 
-def as_source(edges: Any) -> Source:
+def as_source(edges: Any) -> EdgeInput:
     """Refuses an object of an unknown kind, before Spark starts."""
     paths: Sequence[Any] = edges if isinstance(edges, list | tuple) else [edges]
     if all(isinstance(path, str | os.PathLike) for path in paths):
@@ -85,7 +91,7 @@ def is_graph(source: object) -> bool:
     return isinstance(source, InMemory) and kind_of(source.value).is_graph
 
 
-def spark_frame_of(source: Source) -> object:
+def spark_frame_of(source: EdgeInput) -> object:
     """What holds the session that the source belongs to, if it has one."""
     is_wrapped = isinstance(source, InMemory) and kind_of(source.value) == GRAPHFRAME
     return source.value.edges if isinstance(source, InMemory) and is_wrapped else source

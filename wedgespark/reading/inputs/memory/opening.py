@@ -18,7 +18,7 @@ from wedgespark.reading.columns.sides import PREFIXED, SIDES
 from wedgespark.reading.formats import parquet_schema
 from wedgespark.reading.formats.parquet import open_copy
 from wedgespark.reading.inputs.memory import graphs, kinds
-from wedgespark.reading.inputs.memory.tables import FAILURES, Column, columns_of
+from wedgespark.reading.inputs.memory.tables import FAILURES, HeldColumn, columns_of
 from wedgespark.reading.parts.part import Part
 from wedgespark.reading.parts.request import Request
 from wedgespark.reading.parts.tables import FramePart
@@ -46,7 +46,7 @@ def open_object(request: Request, source: InMemory) -> list[Part]:
     return parts
 
 
-def _snapshot(request: Request, source: InMemory, kind: kinds.Kind) -> Any:
+def _snapshot(request: Request, source: InMemory, kind: kinds.ObjectKind) -> Any:
     """The object as it was first seen. A stream gives its rows once, and an open graph comes back to it."""
     known, value = request.snapshot.streams, source.value
     if source not in known:
@@ -60,7 +60,7 @@ def _snapshot(request: Request, source: InMemory, kind: kinds.Kind) -> Any:
     return known[source]
 
 
-def _as_arrow(kind: kinds.Kind, value: Any) -> pa.Table:
+def _as_arrow(kind: kinds.ObjectKind, value: Any) -> pa.Table:
     try:
         # Polars' own stream has types that old releases of PyArrow lack.
         return value.to_arrow() if kind == kinds.POLARS else pa.table(value)
@@ -71,7 +71,7 @@ def _as_arrow(kind: kinds.Kind, value: Any) -> pa.Table:
         ) from None
 
 
-def _open_table(request: Request, columns: Sequence[Column]) -> Part:
+def _open_table(request: Request, columns: Sequence[HeldColumn]) -> Part:
     """Chooses the columns by the first rows, and writes only those."""
     head = pa.table([each.head(PREVIEW_ROWS) for each in columns], [each.name for each in columns])
     index = {each.name for each in columns if each.is_index}
@@ -93,7 +93,7 @@ def _open_table(request: Request, columns: Sequence[Column]) -> Part:
     return open_copy(request, request.staging.publish(file), selection)
 
 
-def _as_graph(request: Request, kind: kinds.Kind, value: Any) -> graphs.GraphObject:
+def _as_graph(request: Request, kind: kinds.ObjectKind, value: Any) -> graphs.GraphObject:
     if kind == kinds.SCIPY:
         return graphs.from_scipy(value, bool(request.options.bipartite), request.workspace.warn)
     return (
@@ -106,7 +106,7 @@ def _as_graph(request: Request, kind: kinds.Kind, value: Any) -> graphs.GraphObj
 def _open_graph(request: Request, graph: graphs.GraphObject) -> list[Part]:
     options, time = request.options, request.columns.given.get("time")
     _refuse_columns(request, has_sides=graph.bipartite)
-    columns = [Column(name, graph.ids.take(graph.endpoints[:, at])) for at, name in enumerate(SIDES)]
+    columns = [HeldColumn(name, graph.ids.take(graph.endpoints[:, at])) for at, name in enumerate(SIDES)]
     if (
         time
         or "graph" in request.columns.given
@@ -114,7 +114,7 @@ def _open_graph(request: Request, graph: graphs.GraphObject) -> list[Part]:
         or request.weight
         or getattr(options, "keep_column", None)
     ):
-        columns += [Column(*each) for each in graph.of_edges().items() if each[0] not in SIDES]
+        columns += [HeldColumn(*each) for each in graph.of_edges().items() if each[0] not in SIDES]
     edges = _open_table(_with_endpoints(request), columns)
     edges.origin.is_table, edges.claims.symmetric, edges.claims.bipartite = (
         False,
@@ -135,14 +135,16 @@ def _open_graph(request: Request, graph: graphs.GraphObject) -> list[Part]:
         return [edges]
     return [
         edges,
-        _declaring(_open_table(replace(request, columns=VertexColumns({"id": "id"})), [Column("id", ids)])),
+        _declaring(
+            _open_table(replace(request, columns=VertexColumns({"id": "id"})), [HeldColumn("id", ids)])
+        ),
     ]
 
 
 def _open_vertices(request: Request, graph: graphs.GraphObject) -> Part:
     attributes, given = graph.of_vertices(), request.columns.given
     name = "id" if "id" not in attributes else "(id)"
-    columns = [Column(name, graph.ids), *(Column(*each) for each in attributes.items())]
+    columns = [HeldColumn(name, graph.ids), *(HeldColumn(*each) for each in attributes.items())]
     return _open_table(replace(request, columns=VertexColumns(given | {"id": given["id"] or name})), columns)
 
 

@@ -10,12 +10,12 @@ import numpy as np
 import pyarrow as pa
 
 from wedgespark.errors import InputError
-from wedgespark.reading.inputs.memory.kinds import NUMPY, PAIRS, PANDAS, Kind
+from wedgespark.reading.inputs.memory.kinds import NUMPY, PAIRS, PANDAS, ObjectKind
 
 FAILURES = (pa.ArrowException, OverflowError, TypeError, ValueError)
 
 
-class Column(NamedTuple):
+class HeldColumn(NamedTuple):
     name: str
     values: Any
     """A list, an array or a pandas Series."""
@@ -57,7 +57,7 @@ def to_arrow(values: Any) -> pa.Array:
         return pa.array([str(value) if is_id(value) else None for value in values], pa.large_string())
 
 
-def columns_of(kind: Kind, table: Any) -> list[Column]:
+def columns_of(kind: ObjectKind, table: Any) -> list[HeldColumn]:
     """For a Polars DataFrame or an Arrow stream, `table` is its Arrow table."""
     if kind == PANDAS:
         return _from_pandas(table)
@@ -65,23 +65,23 @@ def columns_of(kind: Kind, table: Any) -> list[Column]:
         return _from_numpy(table.A if isinstance(table, np.matrix) else table)
     if kind == PAIRS:
         return _from_pairs(table)
-    return [Column(name, values) for name, values in zip(table.schema.names, table.columns, strict=True)]
+    return [HeldColumn(name, values) for name, values in zip(table.schema.names, table.columns, strict=True)]
 
 
-def _from_pandas(frame: Any) -> list[Column]:
+def _from_pandas(frame: Any) -> list[HeldColumn]:
     """As in a Parquet file, the index comes last. A single level with no name only numbers the rows."""
     levels = frame.index.names if frame.index.nlevels > 1 or frame.index.name is not None else []
     return [
-        *(Column(str(name), frame.iloc[:, at]) for at, name in enumerate(frame.columns)),
+        *(HeldColumn(str(name), frame.iloc[:, at]) for at, name in enumerate(frame.columns)),
         *(
-            Column(f"level_{at}" if name is None else str(name), frame.index.get_level_values(at), True)
+            HeldColumn(f"level_{at}" if name is None else str(name), frame.index.get_level_values(at), True)
             for at, name in enumerate(levels)
             if name is None or name not in frame.columns
         ),
     ]
 
 
-def _from_numpy(array: Any) -> list[Column]:
+def _from_numpy(array: Any) -> list[HeldColumn]:
     if array.shape[1:] != (2,):
         is_flat = array.ndim == 2
         remedy = (
@@ -92,14 +92,14 @@ def _from_numpy(array: Any) -> list[Column]:
         raise InputError(
             f"The NumPy array has the shape {array.shape}, and edges have the shape (m, 2). {remedy}."
         )
-    return [Column("src", array[:, 0]), Column("dst", array[:, 1])]
+    return [HeldColumn("src", array[:, 0]), HeldColumn("dst", array[:, 1])]
 
 
-def _from_pairs(rows: Sequence[Any]) -> list[Column]:
+def _from_pairs(rows: Sequence[Any]) -> list[HeldColumn]:
     for at, row in enumerate(rows):
         if not isinstance(row, tuple | list | np.ndarray) or len(row) != 2:
             raise InputError(
                 f"Item {at} of the list is {row!r:.60}. A list holds only paths, or only pairs of ids. "
                 "Pass wider rows as a pandas DataFrame."
             )
-    return [Column(name, [row[at] for row in rows]) for at, name in enumerate(("src", "dst"))]
+    return [HeldColumn(name, [row[at] for row in rows]) for at, name in enumerate(("src", "dst"))]
