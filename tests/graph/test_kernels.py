@@ -86,7 +86,7 @@ def enumerated(edges, stripes, load, kernel):
     graph, schedule, tasks = truth.simple(edges), Schedule.plan(stripes, load, 2), {}
     shard = {"id": np.array(sorted(graph)), "degree": np.array([graph.degree(v) for v in sorted(graph)])}
     for cell, block in blocks_of(edges, stripes).items():
-        arcs = arc_block(next(with_degrees([block, shard])), (*cell, 0))
+        arcs = arc_block(with_degrees([block, shard])[0], (*cell, 0))
         for task, triple, *share in schedule.tasks_of(*cell) if len(arcs["head"]) else ():
             assert 0 <= task < schedule.tasks
             held = tasks.setdefault(task, Triple(triple, {}, *share))

@@ -41,25 +41,34 @@ def send_to_blocks(shard: int, arrays: Arrays, grid: Grid) -> Iterator[Message]:
         yield Message(grid.block_route(0, *block), address(0, *block), arrays)
 
 
-def with_degrees(parts: Sequence[Arrays]) -> Iterator[RankedBlock]:
-    """The block among `parts`, if it has rows, with what the shards say of its left and right endpoints."""
-    for block in (part for part in parts if "column_indices" in part):
-        ranked: Any = dict(block)
-        for side in ("left", "right"):
-            degree, names, owners = np.zeros(len(block[side]), np.int64), [], []
-            for shard in (part for part in parts if "degree" in part):
-                if len(block[side]) < len(shard["id"]):
-                    found, places = find(shard["id"], block[side])
-                else:
-                    places, found = find(block[side], shard["id"])
-                degree[found] = shard["degree"][places]
-                if "name" in shard:
-                    names.append(shard["name"].take(places))
-                    owners.append(found)
-            ranked[f"{side}_degree"] = narrowed(degree)
-            if names:
-                ranked[f"{side}_name"] = pa.concat_arrays(names).take(np.argsort(np.concatenate(owners)))
-        yield ranked
+def with_degrees(parts: list[Arrays]) -> list[RankedBlock]:
+    """The block among `parts`, if it has rows, with what the shards say of its left and right endpoints.
+
+    It empties `parts`: on a large grid the shards take more memory than the block and the work on it.
+    """
+    shards = [part for part in parts if "degree" in part]
+    ranked = [_ranked(part, shards) for part in parts if "column_indices" in part]
+    parts.clear()
+    return ranked
+
+
+def _ranked(block: Arrays, shards: Sequence[Arrays]) -> Any:
+    ranked = dict(block)
+    for side in ("left", "right"):
+        degree, names, owners = np.zeros(len(block[side]), np.int64), [], []
+        for shard in shards:
+            if len(block[side]) < len(shard["id"]):
+                found, places = find(shard["id"], block[side])
+            else:
+                places, found = find(block[side], shard["id"])
+            degree[found] = shard["degree"][places]
+            if "name" in shard:
+                names.append(shard["name"].take(places))
+                owners.append(found)
+        ranked[f"{side}_degree"] = narrowed(degree)
+        if names:
+            ranked[f"{side}_name"] = pa.concat_arrays(names).take(np.argsort(np.concatenate(owners)))
+    return ranked
 
 
 def thinned(block: RankedBlock, start: int, limit: int) -> RankedBlock:

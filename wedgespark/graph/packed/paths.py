@@ -55,7 +55,7 @@ class _Found(NamedTuple):
     level: Array
 
 
-def plain_paths(parts: Sequence[Arrays]) -> Iterator[PathBlock]:
+def plain_paths(parts: list[Arrays]) -> Iterator[PathBlock]:
     """From a block and the degrees of its stripes."""
     for block in with_degrees(parts):
         left, right = (
