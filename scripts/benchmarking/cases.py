@@ -163,6 +163,7 @@ CASES: dict[str, list[Figure]] = {
     "graphframes": [
         ratio("graphframes:rmat18", "cluster:rmat18", at_least=10),
         ratio("graphframes:rmat18", "cluster-per-vertex:rmat18", at_least=4),
+        ratio("graphframes-approx:rmat18", "cluster:rmat18"),
     ],
     "exact": [ratio("graphx:rmat18", "exact:rmat18", at_least=2)],
     "tables": [

@@ -61,13 +61,14 @@ def submitted(script: Path, *arguments: str, is_mounted: bool = False) -> Progra
     return program
 
 
-def graphframes(folder: Path, settings: Sequence[str]) -> list[str]:
+def graphframes(algorithm: str) -> Program:
     """With the serializer of its own benchmarks. Its jars are those that `scripts/benchmark` has fetched."""
     jars = ",".join(map(str, Path(sys.prefix).glob("graphframes/*.jar")))
     tuned = [f"spark.jars={jars}", "spark.serializer=org.apache.spark.serializer.KryoSerializer"]
     # A cached row holds two lists of neighbors, and Spark's usual batch of 10,000 overfills the heap.
     tuned += ["spark.sql.inMemoryColumnarStorage.batchSize=100", "spark.sql.shuffle.partitions=32"]
-    return submitted(HERE / "graphframes_peer.py")(folder, [*tuned, *settings])
+    program = submitted(HERE / "graphframes_peer.py", algorithm)
+    return lambda folder, settings: program(folder, [*tuned, *settings])
 
 
 def night(folder: Path, settings: Sequence[str]) -> list[str]:
@@ -176,7 +177,8 @@ PROGRAMS: dict[str, Program] = {
     "cluster-per-vertex": submitted(
         ROOT / "jobs/wedgespark_job.py", "exact", "--per-vertex", "--output", "result", "--json"
     ),
-    "graphframes": graphframes,
+    "graphframes": graphframes("exact"),
+    "graphframes-approx": graphframes("approx"),
     "graphx": graphx,
     "networkit": peer("networkit_peer.py"),
     "networkit-exact": peer("networkit_peer.py", "exact"),
