@@ -1,6 +1,5 @@
 """Two ways to read a file: with Spark, and on the driver alone by the layout that its head gives."""
 
-import re
 from collections import Counter
 from types import SimpleNamespace
 
@@ -106,7 +105,7 @@ def open_parts(spark):
 
 @pytest.fixture(scope="session")
 def sniff():
-    """Applies a small file's layout to its lines, without Spark."""
+    """The endpoints of the rows that the product previews in a file's head, which takes no Spark."""
 
     def sniff(path, **given):
         options, warnings = ReadOptions.of(given), []
@@ -119,12 +118,7 @@ def sniff():
         if layout.doubt:
             raise InputError(layout.doubt)
         picked = columns.pick(Preview.of(layout.names, layout.rows), str(path), warnings.append).values()
-        lines = [line for _, line in layout.dialect.joiner()(head.lines)]
-        if layout.heading is not None:
-            lines.remove(layout.heading)
-        lines = [line for line in lines if line not in layout.titles and not re.match(layout.comment, line)]
-        rows = filter(any, map(layout.dialect.split, lines)) if lines else []
-        pairs = [tuple(row[index] for index in picked if index < len(row)) for row in rows]
+        pairs = [tuple(row[index] for index in picked if index < len(row)) for row in layout.rows]
         return SimpleNamespace(pairs=pairs, layout=layout, warnings="\n".join(warnings))
 
     return sniff

@@ -3,7 +3,6 @@
 import csv
 import io
 from collections import Counter
-from contextlib import suppress
 
 import pytest
 from hypothesis import example, given, settings
@@ -95,10 +94,14 @@ PIECES = [
 )
 @example(b"\xff\xfe1", {})
 @pytest.mark.slow
-def test_any_bytes_give_pairs_or_a_refusal(sniff, path, content, options):
+def test_any_bytes_give_ids_from_the_file_or_a_refusal(sniff, path, content, options):
     path.write_bytes(content)
-    with suppress(InputError):
-        assert all(len(pair) <= 2 for pair in sniff(path, **options).pairs)
+    try:
+        ids = {id for pair in sniff(path, **options).pairs for id in pair}
+    except InputError:
+        return
+    if content.isascii() and not set(content) & set(b'\0"'):
+        assert [id for id in ids if id not in content.decode() or id != id.strip(" ")] == []
 
 
 @pytest.mark.parametrize("delimiter", [",", " ", "\t"])
