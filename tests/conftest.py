@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -33,7 +34,7 @@ UNUSUAL = {
 
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="only the tests that need no Spark and little time")
-    parser.addoption("--all", action="store_true", help="also the thorough tests, which take as long again")
+    parser.addoption("--all", action="store_true", help="also the thorough tests, which take far longer")
     parser.addoption(
         "--unusual",
         choices=["ansi", "no-ansi"],
@@ -46,13 +47,25 @@ def pytest_make_parametrize_id(val, argname):
     return argname if isinstance(val, bytes) else None
 
 
+def without_thorough(items, *, is_portable_lane):
+    cases = Counter()
+    for item in items:
+        steps = [mark.kwargs.get("but_every") for mark in item.iter_markers("thorough")]
+        is_slow = any(mark.kwargs.get("slow") for mark in item.iter_markers("portable"))
+        if None not in steps and (is_portable_lane or not is_slow):
+            if all(cases[item.function] % step == 0 for step in steps):
+                yield item
+            cases[item.function] += 1
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     if config.getoption("--quick"):
         items[:] = [
             each for each in items if "spark" not in each.fixturenames and not each.get_closest_marker("slow")
         ]
     if not config.getoption("--all"):
-        items[:] = [each for each in items if not each.get_closest_marker("thorough")]
+        items[:] = list(without_thorough(items, is_portable_lane=config.getoption("markexpr") == "portable"))
     if IS_MUTATING and (stats := Path("mutmut-stats.json")).exists():
         # The first failure ends a mutant's run, so the quickest tests go first.
         seconds = json.loads(stats.read_text())["duration_by_test"]

@@ -61,6 +61,7 @@ def test_a_docstring_has_each_parameter_the_result_and_an_example(name):
     assert text.raises or name.startswith("Measure") or not described
 
 
+@pytest.mark.thorough(but_every=4)
 @pytest.mark.usefixtures("in_empty_folder")
 @pytest.mark.parametrize("name", CALLABLES)
 def test_a_docstrings_example_runs(name):
@@ -141,6 +142,7 @@ print([each.clustering.estimate * 100 for each in wedgespark.estimate("edges").d
 """
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 def test_mypy_passes_the_docs_examples_and_rejects_mistakes(tmp_path):
     for page in PAGES:

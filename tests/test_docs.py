@@ -47,6 +47,7 @@ def in_empty_folder(spark, tmp_path, monkeypatch):
     files.setWorkingDirectory(earlier)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("type", ["string", pytest.param("decimal(20,0)", marks=pytest.mark.thorough)])
 def test_the_example_of_attach_holds_for_other_ids(spark, type):
     (example,) = (each for each in examples(ROOT / "docs/commands.md") if ".attach(" in each)
@@ -56,6 +57,7 @@ def test_the_example_of_attach_holds_for_other_ids(spark, type):
     exec(example, {"wedgespark": wedgespark, "edges": cast[0], "teams": cast[1]})
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize("mark", ['weight="amount"', "wedgespark.pairs("])
 def test_the_examples_of_weights_and_pairs_hold_for_integer_ids(spark, mark):
     (example,) = (each for each in examples(ROOT / "docs/commands.md") if mark in each)
@@ -74,6 +76,7 @@ def test_examples_run(page):
             assert main(example) == 0, example
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("in_empty_folder")
 @pytest.mark.parametrize(
     "page", ["README.md", "docs/tutorial.md", "docs/scheduling.md", "docs/sketch.md", "docs/many-graphs.md"]

@@ -7,6 +7,7 @@ from studying.__main__ import main
 from tests import truth
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("spark")
 def test_graphs_without_known_values_get_them_from_exact(tmp_path, capsys):
     graph = nx.powerlaw_cluster_graph(300, 8, 0.5, seed=1)

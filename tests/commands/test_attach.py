@@ -101,6 +101,7 @@ def assert_one_triangle(rows, *, is_told=True):
     return found
 
 
+@pytest.mark.thorough(but_every=3)
 @pytest.mark.parametrize(
     ("ids", "type", "stored"),
     [
@@ -118,6 +119,7 @@ def test_the_tables_keep_their_types_and_a_tip_points_to_attach(spark, ids, type
     assert sorted(row.id for row in found.vertices.collect()) == stored
 
 
+@pytest.mark.thorough
 @needs_collations
 def test_ids_with_a_collation(spark):
     def collated(rows):
@@ -133,6 +135,7 @@ def test_ids_with_a_collation(spark):
     assert wedgespark.exact(mixed, id_type="string").graph.vertices == 6
 
 
+@pytest.mark.thorough
 def test_char_columns_of_two_widths(spark, tmp_path):
     folder = tmp_path / "padded"
     spark.sql(f"CREATE TABLE padded (src CHAR(2), dst CHAR(4)) USING parquet LOCATION '{folder}'")
@@ -169,6 +172,7 @@ ACCOUNTS = [(1, 11, 2, 12), (2, 12, 3, 13), (3, 13, 4, 11), (None, 11, 2, 12)]
 COMPOSITE = {"src": ["from_bank", "from_account"], "dst": ["to_bank", "to_account"]}
 
 
+@pytest.mark.thorough
 def test_composite_ids_keep_two_accounts_with_one_number_apart(spark, tmp_path, capsys):
     from wedgespark.cli.main import main
 
@@ -198,6 +202,7 @@ def test_composite_ids_keep_two_accounts_with_one_number_apart(spark, tmp_path, 
     assert (printed["graph"]["vertices"], printed["triangles"]["estimate"]) == (4, 0)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", ["packed", pytest.param("sql", marks=pytest.mark.thorough)])
 def test_every_listed_vertex_gets_a_row_and_the_report_lists_the_top(spark, tmp_path, engine):
     graph = nx.relabel_nodes(truth.skewed(60), "<b>{}".format)
@@ -226,6 +231,7 @@ def test_every_listed_vertex_gets_a_row_and_the_report_lists_the_top(spark, tmp_
     assert f"&lt;b&gt;{loaded.top_vertices[0].id[3:]}</td>" in page
 
 
+@pytest.mark.thorough
 def test_attach_is_lazy_and_refuses_what_it_cannot_join(spark):
     rows = triangle(spark, [1, 2, 3], "int")
     found = assert_one_triangle(rows, is_told=False)

@@ -22,6 +22,7 @@ def table(rows):
     return pa.table([*map(list, zip(*rows, strict=True))], NAMES)
 
 
+@pytest.mark.thorough(but_every=3)
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("weights", WEIGHTS)
 @pytest.mark.parametrize(
@@ -39,8 +40,8 @@ def test_each_vertex_equals_networkx_and_igraph(spark, seed, weights, directed):
 @pytest.mark.parametrize(
     ("engine", "weights", "directed", "name"),
     [
-        pytest.param("packed", "signed", True, "é{}".format, marks=pytest.mark.portable),
-        ("sql", "signed", True, "é{}".format),
+        pytest.param("packed", "signed", True, "é{}".format, marks=pytest.mark.portable(slow=True)),
+        pytest.param("sql", "signed", True, "é{}".format, marks=pytest.mark.thorough),
         pytest.param("sql", "zeros", False, int, marks=pytest.mark.thorough),
         pytest.param("packed", "zeros", False, int, marks=pytest.mark.thorough),
         pytest.param("sql", "negative", True, int, marks=[pytest.mark.thorough, pytest.mark.portable]),
@@ -88,7 +89,7 @@ def test_weights_that_cancel_leave_an_edge_without_a_sign(spark, engine):
     assert [each.estimate for each in found] == [1, 0, 0, 0]
 
 
-@pytest.mark.portable
+@pytest.mark.portable(slow=True)
 @pytest.mark.parametrize("engine", ["auto", "sql"])
 def test_sums_of_many_decimals_and_of_large_integers_are_true(spark, tmp_path, engine):
     rng, rows = random.Random(1), [(0, 1, "19.99")] * 14_310 + [(1, 0, -14_310 * Decimal("19.99"))]
@@ -104,6 +105,7 @@ def test_sums_of_many_decimals_and_of_large_integers_are_true(spark, tmp_path, e
     assert result.barrat_clustering.estimate == pytest.approx((1 / 8 + 1 + 1) / 3)
 
 
+@pytest.mark.thorough
 def test_weights_that_leave_the_coefficient_no_meaning(spark, tmp_path):
     def run(*weights, **options):
         rows = [
@@ -163,6 +165,7 @@ def rows_in(file):
         return [(*map(int, line.split()[:2]), 1) for line in lines if not line.startswith("#")]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("directed", [True, pytest.param(False, marks=pytest.mark.thorough)])
 def test_collegemsg_with_its_message_counts(spark, data, directed):
     rows = rows_in(data / "formats/CollegeMsg.txt.gz")

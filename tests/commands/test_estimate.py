@@ -39,6 +39,7 @@ def test_graphs_that_can_be_checked_on_paper(spark, edges, counts, values):
         truth.assert_exact(getattr(result, name), value)
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize("engine", ENGINES)
 def test_graphs_without_wedges_are_answers(spark, engine):
     rows = frame(spark, [(1, 2), (3, 3), (4, None), (None, None)])
@@ -85,6 +86,7 @@ def test_parquet_and_a_scratch_folder_change_nothing_and_leave_nothing(
     assert list((tmp_path / "scratch").iterdir()) == []
 
 
+@pytest.mark.thorough
 def test_string_ids_give_the_same_numbers_on_both_engines(spark):
     edges = frame(spark, [(f"é{u}", f"é{v}") for u, v in EDGES] + [("", "é1"), ("é1", None)])
     packed, sql = (wedgespark.estimate(edges, engine=engine, **SAMPLED) for engine in ENGINES)
@@ -102,6 +104,7 @@ def test_a_star_of_a_million_leaves_has_its_exact_wedge_count(spark):
     truth.assert_exact(result.degree_bins[0].triangles, 3)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", ENGINES)
 def test_assume_simple_shuffles_no_edges_and_changes_nothing(spark, reference, engine, monkeypatch):
     kept, keep = [], wedgespark.spark.workspace.Workspace.keep
@@ -151,6 +154,7 @@ def test_ansi_mode_changes_nothing(spark, reference):
     assert numbers(wedgespark.estimate(frame(other, EDGES), engine="sql", **SAMPLED)) == numbers(reference)
 
 
+@pytest.mark.thorough
 def test_jobs_are_described_in_the_spark_ui(spark):
     seen = []
     wedgespark.estimate(frame(spark, TRIANGLE), progress=seen.append, engine="packed")
@@ -159,6 +163,7 @@ def test_jobs_are_described_in_the_spark_ui(spark):
     assert status.jobsList(None).head().description().get() == f"wedgespark: {seen[-1]}"
 
 
+@pytest.mark.thorough
 def test_a_clique_hidden_in_a_grid_is_counted_exactly_with_its_bin(spark):
     graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(380, 380))
     graph.add_edges_from(nx.complete_graph(range(1_000, 21_000, 4_000)).edges)

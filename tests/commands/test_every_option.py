@@ -129,6 +129,7 @@ def cases():
                 yield pytest.param(command.function, option.name, is_open, marks=marks)
 
 
+@pytest.mark.thorough(but_every=25)
 @pytest.mark.parametrize(("command", "name", "is_open"), list(cases()))
 def test_an_option_is_used_or_the_user_is_told(outcome, command, name, is_open):
     value, others = TRIALS[name]
@@ -177,6 +178,7 @@ def test_and_for_a_generator(spark, tmp_path, recwarn, command, name):
     assert differs or any(f"`{name}=` was not used" in str(each.message) for each in recwarn)
 
 
+@pytest.mark.thorough
 def test_an_open_graph_says_what_it_left_aside_and_each_remedy_works(spark):
     def told(result):
         return sorted(each.split("`")[1] for each in result.run.warnings if "was not used" in each)
@@ -205,6 +207,7 @@ def test_an_open_graph_says_what_it_left_aside_and_each_remedy_works(spark):
     )
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize(
     ("name", "text", "options", "unused"),
     [

@@ -16,7 +16,7 @@ GRAPH.add_node("loner")
 ROWS = [*GRAPH.edges, ("loner", "loner")]
 
 
-@pytest.mark.portable
+@pytest.mark.portable(slow=True)
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.usefixtures("small_blocks")
 def test_exact_equals_networkx_in_every_bin_and_every_table(spark, engine, tmp_path):
@@ -43,6 +43,7 @@ def test_the_tables_outlive_the_call_without_an_output_folder(spark):
     ]
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("small_blocks")
 def test_tasks_with_and_without_numba_add_up_and_a_long_run_gets_a_hint(spark, monkeypatch):
     def on_every_other_task():
@@ -65,6 +66,7 @@ def test_too_many_triangles_are_refused_and_nothing_is_written(spark, tmp_path, 
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.thorough
 def test_every_command_answers_for_an_empty_graph(spark, tmp_path):
     empty = frame(spark, [(1, 2)]).limit(0)
     result = wedgespark.exact(empty, output=tmp_path, **truth.ALL_TABLES)
@@ -78,6 +80,7 @@ def test_every_command_answers_for_an_empty_graph(spark, tmp_path):
     assert wedgespark.directed(empty).reciprocity is None
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("small_blocks")
 def test_doulion_is_unbiased_and_the_same_on_both_engines(workspace):
     trials = doulion_trials(workspace, on_engine(workspace, ROWS, "packed"), 0.5, range(60))
@@ -89,7 +92,7 @@ def test_doulion_is_unbiased_and_the_same_on_both_engines(workspace):
     assert (result.triangles.low, result.triangles.high, result.triangles.exact) == (None, None, False)
 
 
-@pytest.mark.portable
+@pytest.mark.portable(slow=True)
 def test_sampled_triangles_are_real_and_the_same_on_both_engines(spark):
     packed, sql = (
         wedgespark.triangles(frame(spark, ROWS), engine=each, count=40, budget=500) for each in ENGINES
@@ -104,7 +107,7 @@ def test_sampled_triangles_are_real_and_the_same_on_both_engines(spark):
     )
 
 
-@pytest.mark.portable
+@pytest.mark.portable(slow=True)
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_symmetric_file_holds_mutual_arcs(spark, engine, tmp_path):
     path = tmp_path / "triangle.mtx"

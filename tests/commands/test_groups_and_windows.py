@@ -42,6 +42,7 @@ def test_values_stay_text_and_every_vertex_has_a_group(spark, tmp_path):
     assert pq.read_table(tmp_path / "groups")["value"].to_pylist() == values
 
 
+@pytest.mark.thorough(but_every=3)
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
@@ -55,7 +56,7 @@ def test_a_wrong_vertex_table_is_refused(spark, rows, message):
         wedgespark.estimate(frame(spark, EDGES), vertices=attributes(spark, rows), by="team")
 
 
-@pytest.mark.portable
+@pytest.mark.portable(slow=True)
 @pytest.mark.usefixtures("small_blocks")
 def test_groups_and_windows_together_are_the_same_on_both_engines(spark):
     rows = [(u, v, EPOCH_2020 + (u + v) % 2 * 2 * DAY + u) for u, v in EDGES]
@@ -82,6 +83,7 @@ def test_groups_and_windows_together_are_the_same_on_both_engines(spark):
     truth.assert_intervals_hold(pairs)
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize("engine", ENGINES)
 def test_cumulative_windows_close_a_triangle_across_1970(spark, engine):
     rows = [(1, 2, -DAY - 1), (2, 3, -1), (3, 1, 0), (2, 1, 0), (5, 6, None)]
@@ -101,6 +103,7 @@ def test_too_many_windows_are_refused(spark):
         wedgespark.estimate(edges, time="at", window="1m")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", ["v{}".format, pytest.param(int, marks=pytest.mark.thorough)])
 def test_stages_give_the_same_numbers_on_every_engine(spark, monkeypatch, name):
     monkeypatch.setattr("wedgespark.measures.search.SMALLEST_BATCH", 1_000)

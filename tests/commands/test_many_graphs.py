@@ -75,6 +75,7 @@ def test_integer_keys_of_a_parquet_file_take_its_direct_route(spark, engine, tmp
     }
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("compiles", [False, pytest.param(True, marks=THOROUGH)])
 def test_both_kernels_give_each_triangle_the_latest_of_its_times(spark, monkeypatch, compiles):
     if compiles:
@@ -171,6 +172,7 @@ def test_each_window_equals_networkx_and_no_attached_row_sees_the_future(spark, 
             assert (row.src_degree, row.src_triangles) == counts_of(graph).get(row.src, (None, None))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("window", "cumulative"),
     [
@@ -200,6 +202,7 @@ def test_collegemsg_in_a_zone_whose_clocks_change(spark, data, window, cumulativ
         ]
 
 
+@pytest.mark.thorough(but_every=3)
 @pytest.mark.parametrize(
     ("time", "day"),
     [
@@ -236,6 +239,7 @@ def check_communities(result, graph, values):
         )
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "engine",
     ["auto", pytest.param("sql", marks=THOROUGH), pytest.param("packed", marks=THOROUGH)],
@@ -268,6 +272,7 @@ def test_enron_by_its_louvain_communities(spark, data):
     check_communities(wedgespark.exact(path, spark=spark, vertices=table, by="community"), graph, values)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "engine",
     ["auto", pytest.param("sql", marks=THOROUGH), pytest.param("packed", marks=THOROUGH)],
@@ -290,6 +295,7 @@ def test_a_watch_list_gets_its_own_rows_and_no_totals(spark, tmp_path, engine):
     assert (result.triangles, result.graph, "graph" in result.to_dict(), len(rows)) == (None, None, False, 4)
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("spark")
 def test_the_command_prints_and_stores_them_and_refuses_with_the_reason(tmp_path, capsys):
     drawn(7).dropna().to_csv(path := tmp_path / "e.csv", index=False)

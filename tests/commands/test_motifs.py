@@ -17,7 +17,7 @@ def few_hubs(monkeypatch):
     monkeypatch.setattr("wedgespark.graph.histogram.FEWEST_HUBS", 50)
 
 
-@pytest.mark.portable
+@pytest.mark.portable(slow=True)
 @pytest.mark.usefixtures("small_blocks", "few_hubs")
 def test_centered_paths_and_stars_are_the_plain_graphs_and_are_stored(spark, tmp_path):
     result = wedgespark.motifs(frame(spark, GRAPH.edges), budget=600, output=tmp_path, engine="packed")
@@ -26,6 +26,7 @@ def test_centered_paths_and_stars_are_the_plain_graphs_and_are_stored(spark, tmp
     assert wedgespark.load(tmp_path) == result
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("few_hubs")
 def test_both_engines_give_the_same_numbers_with_string_ids(spark):
     edges = frame(spark, [(f"é{u}", f"é{v}") for u, v in GRAPH.edges])
@@ -33,6 +34,7 @@ def test_both_engines_give_the_same_numbers_with_string_ids(spark):
     assert numbers(packed) == numbers(sql)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("is_small", [True, pytest.param(False, marks=pytest.mark.thorough)])
 def test_the_intervals_hold_the_published_counts(spark, data, is_small):
     published, pairs = json.loads((data / "motifs.json").read_text()), []

@@ -196,6 +196,7 @@ def test_runs_of_one_second_are_ordered_and_none_is_compared_with_a_later_one(es
     assert wedgespark.compare(tmp_path / "12", tmp_path / "9").compared
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize("option", ["compare_to", "base"])
 def test_a_named_result_of_a_later_date_is_refused(spark, tmp_path, option):
     later = wedgespark.sketch(FIVE, spark=spark, output=tmp_path, date="2024-01-03T01:00+01:00")
@@ -204,6 +205,7 @@ def test_a_named_result_of_a_later_date_is_refused(spark, tmp_path, option):
         wedgespark.sketch(FIVE, spark=spark, date=date(2024, 1, 2), **{option: tmp_path})
 
 
+@pytest.mark.thorough(but_every=4)
 @pytest.mark.parametrize(
     ("last", "check", "told"),
     [
@@ -271,6 +273,7 @@ def test_a_sibling_at_any_step_of_being_stored_does_no_harm(nights, estimate, tm
     assert (len(seen) > 3, set(seen)) == (True, {(first, ())})
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", [int, "v{}".format], ids=["integers", "strings"])
 def test_a_planted_clique_heads_the_movers(spark, tmp_path, monkeypatch, name):
     graph = nx.gnm_random_graph(60, 300, seed=1)
@@ -302,6 +305,7 @@ def test_a_command_knows_its_measures_before_it_runs(spark, command):
     assert sorted([*options.measures(), *options.counts()]) == sorted(of_whole_graph(result))
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("spark")
 def test_a_planted_clique_in_enron(data, tmp_path, capsys):
     enron = data / "graphs/email-Enron.txt.gz"
@@ -404,6 +408,7 @@ def run_script(script, folder, *arguments, **variables):
     return subprocess.run(command, cwd=folder, env=environment | variables, capture_output=True, text=True)
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["v{}".format, pytest.param(int, marks=pytest.mark.thorough)], ids=["strings", "integers"]

@@ -25,7 +25,7 @@ def edges(tmp_path):
     return tmp_path / "edges.parquet"
 
 
-@pytest.mark.portable
+@pytest.mark.portable(slow=True)
 def test_a_graph_is_built_once_and_answers_as_the_functions_do(spark, edges):
     steps = []
     with wedgespark.open_graph(
@@ -45,6 +45,7 @@ def test_a_graph_is_built_once_and_answers_as_the_functions_do(spark, edges):
         graph.exact()
 
 
+@pytest.mark.thorough
 def test_each_form_is_built_when_it_is_needed(spark, edges, tmp_path):
     (tmp_path / "teams.csv").write_text("id,team\nv1,a\nalone,b\n")
     teams = {"vertices": str(tmp_path / "teams.csv"), "by": "team"}
@@ -68,6 +69,7 @@ def test_bad_input_is_refused_at_once(spark, edges):
         wedgespark.open_graph(edges, spark=spark, src="who")
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("small_blocks")
 def test_closing_removes_the_blocks_files_and_a_lazy_table_still_works(spark):
     top, skewed = Path(SparkFiles.getRootDirectory()), truth.skewed()

@@ -87,8 +87,8 @@ def engine(request, monkeypatch):
     ("engine", "prefix"),
     [
         ("auto", ""),
-        ("sql", "v"),
-        pytest.param("packed", "v", marks=pytest.mark.portable),
+        pytest.param("sql", "v", marks=THOROUGH),
+        pytest.param("packed", "v", marks=pytest.mark.portable(slow=True)),
         pytest.param("numba", "", marks=THOROUGH),
     ],
     indirect=["engine"],
@@ -101,6 +101,7 @@ def test_every_score_equals_networkx(spark, engine, prefix):
     assert (result.pair_count, result.run.warnings) == (len(pairs), ())
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "name",
     [
@@ -148,6 +149,7 @@ def scored(result, *columns):
     return Counter(map(tuple, result.pairs.select(*columns, *SCORES).collect()))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "engine",
     ["auto", *(pytest.param(each, marks=THOROUGH) for each in ("sql", "packed", "numba"))],
@@ -177,6 +179,7 @@ def test_no_later_or_simultaneous_row_changes_a_score(spark, engine):
         assert scored(wedgespark.pairs(frames[0], **options), "a", "b", "at") == in_time_order(edges, edges)
 
 
+@pytest.mark.thorough
 def test_every_row_of_collegemsg(spark, data):
     path = data / "formats/CollegeMsg.txt.gz"
     rows = list(pd.read_csv(path, sep=" ", header=None).itertuples(index=False, name=None))
@@ -185,6 +188,7 @@ def test_every_row_of_collegemsg(spark, data):
     assert scored(result, "src", "dst", result.pairs.time.cast("long")) == in_time_order(rows, rows)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "spell",
     [
@@ -285,6 +289,7 @@ def test_a_dataframe_keeps_its_columns_and_ids_of_another_type_are_converted(spa
     assert result.pairs.columns[4] == "g_is_edge"
 
 
+@pytest.mark.thorough
 def test_composite_ids_and_two_sets(spark):
     edges = pd.DataFrame({"bank": ["x", "x", "y"], "a": [1, 1, 1], "other": ["x", "y", "x"], "b": [2, 1, 2]})
     found = wedgespark.pairs(
@@ -295,6 +300,7 @@ def test_composite_ids_and_two_sets(spark):
     assert sorted(row[2:5] for row in found) == [(False, 0, 1), (True, 2, 1)]
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("spark")
 def test_the_command_reads_text_and_its_refusals_name_their_remedies(tmp_path, capsys):
     (tmp_path / "e.csv").write_text("payer,payee\n1,2\n2,3\n3,1\n3,4\n")

@@ -48,6 +48,7 @@ def pairs_of(result, expected):
         yield from ((found.clustering, true_bin["clustering"]), (found.triangles, true_bin["triangles"]))
 
 
+@pytest.mark.thorough
 def test_estimates_hold_the_truth_and_are_no_wider_than_hoeffdings(spark, data, published):
     pairs = []
     for name in GRAPHS:
@@ -98,6 +99,7 @@ def test_relative_error_is_reached_from_few_samples(spark, data, published):
     truth.assert_intervals_hold(pairs)
 
 
+@pytest.mark.thorough
 def test_directed_triangles_hold_the_truth(spark, data, published):
     pairs = []
     for name in ("email-Eu-core.txt.gz", "soc-Slashdot0902.txt.gz", "wiki-Vote.txt"):
@@ -125,6 +127,7 @@ def test_five_groups_of_slashdot_are_within_a_tenth(spark, data):
     assert_within_a_tenth([*measures, result.same_group_share])
 
 
+@pytest.mark.thorough
 def test_groups_of_twitch_users_agree_with_networkx(spark, data):
     edges, table = data / "formats/ENGB_edges.csv", data / "formats/ENGB_target.csv"
     graph = truth.simple((row["from"], row["to"]) for row in csv.DictReader(edges.read_text().splitlines()))

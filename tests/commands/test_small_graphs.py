@@ -73,6 +73,7 @@ def transport_of(spark, monkeypatch):
     return transport_of
 
 
+@pytest.mark.thorough(but_every=4)
 @pytest.mark.parametrize("way", WAYS)
 def test_the_limit_on_rows_is_exact(source, transport_of, monkeypatch, way):
     edges = source(way, GRAPH.edges)
@@ -81,6 +82,7 @@ def test_the_limit_on_rows_is_exact(source, transport_of, monkeypatch, way):
         assert transport_of(edges) == transport
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize("way", ["parquet", "text", "remote text", "cached dataframe"])
 def test_the_limit_on_ids_is_exact_although_the_first_ids_are_short(source, transport_of, monkeypatch, way):
     rows = [*(("a", "b"),) * 1_100, ("é" * 5_000, "b")]
@@ -98,6 +100,7 @@ def test_declared_vertices_and_cumulative_windows_count_too(transport_of, tmp_pa
     assert [transport_of(rows, **options, cumulative=each) for each in (False, True)] == ["driver", "spark"]
 
 
+@pytest.mark.thorough
 def test_heavy_work_on_a_small_graph_goes_to_spark(transport_of):
     clique = pa.table([*map(list, zip(*combinations(range(1_100), 2), strict=True))], ["src", "dst"])
     assert transport_of(clique) == transport_of(clique, wedgespark.doulion, keep=1) == "spark"
@@ -117,6 +120,7 @@ def test_what_the_driver_has_read_can_still_go_to_spark(spark, source, monkeypat
     ]
 
 
+@pytest.mark.thorough(but_every=3)
 @pytest.mark.parametrize(
     ("way", "most"),
     [("parquet", 0), ("text", 0), ("gzip", 0), ("list", 0), ("remote parquet", 1), ("dataframe", 1)],

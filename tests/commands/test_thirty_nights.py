@@ -25,6 +25,7 @@ def cliques(first, count, size):
     ]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("command", ["estimate", pytest.param("sketch", marks=pytest.mark.thorough)])
 def test_exactly_the_nights_that_should_fail_do(spark, tmp_path, command):
     table, results = tmp_path / "edges", tmp_path / "results"

@@ -23,6 +23,7 @@ def save(tmp_path, spark):
     return save
 
 
+@pytest.mark.thorough
 def test_each_warning_is_emitted_with_its_class_at_the_callers_line(save):
     with pytest.warns(WedgesparkWarning) as caught:
         result = wedgespark.triangles(
@@ -46,6 +47,7 @@ def test_a_tip_is_not_refused_and_a_filter_that_raises_loses_no_result(save, tmp
     assert wedgespark.load(tmp_path / "out").graph.edges == 3
 
 
+@pytest.mark.thorough
 def test_strict_stores_nothing_and_the_remedy_satisfies_it(save, tmp_path, capsys):
     command = ["exact", str(save(TRIANGLE + "4,\n")), "--strict", "--json", "--output", str(tmp_path / "out")]
     assert main(command) == 2

@@ -20,6 +20,7 @@ def path(tmp_path):
     return tmp_path / "edges.parquet"
 
 
+@pytest.mark.thorough
 def test_calls_from_a_pool_share_the_session_and_change_nothing_in_it(spark, path):
     before = spark.sql("SET").collect()
     with ThreadPoolExecutor(2) as pool:

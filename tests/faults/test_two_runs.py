@@ -23,6 +23,7 @@ def folder(tmp_path, monkeypatch):
     return locate(str(tmp_path / "out"), None)
 
 
+@pytest.mark.thorough
 def test_the_retry_of_a_living_run_says_so_and_leaves_it_alone(spark, folder):
     edges, refusals = truth.frame(spark, nx.complete_graph(4).edges), []
 

@@ -57,6 +57,7 @@ def test_a_file_replaced_between_listing_and_reading_is_refused(spark, tmp_path,
     assert path.stat().st_size == size
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", truth.ENGINES)
 def test_nothing_after_the_first_step_reads_the_file(spark, tmp_path, engine):
     path = save(CLIQUE, tmp_path / "e.parquet")
@@ -78,6 +79,7 @@ def test_a_task_that_runs_again_checks_its_file(spark, tmp_path):
         wedgespark.exact(path, spark=spark, progress=lose_all, engine="packed")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", ["e.parquet", "e.txt"])
 @pytest.mark.usefixtures("no_common_disk")
 def test_a_remote_file_that_is_replaced_is_refused_unless_the_run_has_a_copy(spark, tmp_path, remote, name):
@@ -100,6 +102,7 @@ def test_a_remote_file_that_is_replaced_is_refused_unless_the_run_has_a_copy(spa
     assert (result.graph.vertices, result.triangles.estimate) == (10, 0)
 
 
+@pytest.mark.thorough
 def test_an_insert_into_the_table_changes_nothing(spark, table):
     result = wedgespark.exact(
         f"table:{table}",
@@ -110,7 +113,7 @@ def test_an_insert_into_the_table_changes_nothing(spark, table):
     assert (result.graph.edges, result.triangles.estimate, spark.table(table).count()) == (10, 10, 12)
 
 
-@pytest.mark.portable
+@pytest.mark.portable(slow=True)
 @pytest.mark.usefixtures("no_common_disk")
 def test_a_cached_copy_that_spark_rebuilt_is_refused_and_the_earlier_result_stays(spark, table, tmp_path):
     lazy = wedgespark.exact(f"table:{table}", spark=spark, per_vertex=True, engine="packed")
@@ -129,6 +132,7 @@ def test_a_cached_copy_that_spark_rebuilt_is_refused_and_the_earlier_result_stay
         lazy.vertices.select("id").count()
 
 
+@pytest.mark.thorough
 def test_a_dataframe_that_follows_the_clock_is_read_once(spark, tmp_path):
     now = F.unix_micros(F.current_timestamp())
     edges = truth.frame(spark, nx.complete_graph(30).edges).where(F.xxhash64("src", "dst", now) > 0)
@@ -138,6 +142,7 @@ def test_a_dataframe_that_follows_the_clock_is_read_once(spark, tmp_path):
         assert (degrees, corners) == (2 * result.graph.edges, 3 * result.triangles.estimate)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", ["e.parquet", "e.txt"])
 @pytest.mark.parametrize("is_remote", [False, pytest.param(True, marks=pytest.mark.thorough)])
 def test_an_open_graph_keeps_its_version_of_a_file(spark, tmp_path, name, remote, is_remote):
@@ -149,6 +154,7 @@ def test_an_open_graph_keeps_its_version_of_a_file(spark, tmp_path, name, remote
             graph.exact(src="2", dst="1")
 
 
+@pytest.mark.thorough
 def test_an_open_graph_keeps_its_version_of_a_table(spark, table):
     with wedgespark.open_graph(f"table:{table}", spark=spark, engine="packed") as graph:
         insert(spark, table)

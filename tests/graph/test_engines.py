@@ -32,6 +32,7 @@ def checked(graph, direction_pairs):
     return [[column.tolist() for column in wedges] for _, wedges in Sampler(graph, -5).check(populations)]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.usefixtures("small_blocks")
 def test_directed_wedges_are_the_plain_graphs_in_every_round(workspace, engine, monkeypatch):
@@ -45,6 +46,7 @@ def test_directed_wedges_are_the_plain_graphs_in_every_round(workspace, engine, 
     assert checked(graph, directions) == checked(plain, directions)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.usefixtures("small_blocks")
 def test_low_hinge_wedges_are_the_plain_graphs_with_ids_across_64_bits(workspace, engine, monkeypatch):

@@ -1,7 +1,5 @@
 """What only huge graphs and serverless platforms meet, brought about on small ones."""
 
-import os
-
 import networkx as nx
 import pandas as pd
 import pyarrow as pa
@@ -24,6 +22,7 @@ COLLIDING = ("0000000000000000", "00002764-btnh-Ia")
 """The second eight bytes of one undo, in XXH64, what its first eight change."""
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", ["auto", pytest.param("packed", marks=pytest.mark.thorough)])
 @pytest.mark.parametrize("in_graph", [2, 1])
 def test_two_ids_with_one_key_stay_apart_in_the_packed_engine(spark, engine, in_graph):
@@ -38,7 +37,7 @@ def test_two_ids_with_one_key_stay_apart_in_the_packed_engine(spark, engine, in_
     }
 
 
-@(pytest.mark.portable if os.environ.get("WEDGESPARK_TEST_CONNECT") else pytest.mark.thorough)
+@pytest.mark.portable
 @pytest.mark.usefixtures("distributed")
 @pytest.mark.parametrize("command", [each.function for each in READERS])
 def test_every_command_runs_where_caching_is_refused(spark, monkeypatch, tmp_path, command):

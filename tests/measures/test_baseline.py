@@ -121,6 +121,7 @@ def test_a_histogram_of_100_000_degrees_takes_little_memory():
     assert (0 < found.global_clustering < 1, peak < 50e6) == (True, True)
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize(
     ("name", "runs"),
     [

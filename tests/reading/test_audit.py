@@ -60,6 +60,7 @@ def all_pairs(yes=1, no=0):
     return [(u, v, yes if GRAPH.has_edge(u, v) else no) for u, v in combinations(GRAPH, 2)]
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize("format", SOME)
 @pytest.mark.parametrize("separator", ["; ", " "])
 def test_several_ids_in_a_cell(graph_of, doubts, table, format, separator):
@@ -84,6 +85,7 @@ def test_lists_of_numbers_are_refused_with_the_separator(graph_of, open_parts, t
     assert graph_of(path, **remedies(str(refusal.value))[0]).edges == EDGES
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize("format", SOME)
 @pytest.mark.parametrize(("name", "yes", "no"), [("calls-$", 0.25, 0.0), ("linked", True, False)])
 def test_a_column_that_is_often_zero(graph_of, doubts, table, format, name, yes, no):
@@ -99,6 +101,7 @@ def test_zeros_are_noticed_without_a_header_or_with_named_endpoints(doubts, tabl
     assert "100%" in doubts(table([(0, v, 0) for v in range(1, 2000)], "src dst met"))
 
 
+@pytest.mark.thorough
 def test_a_stored_zero_anywhere_in_a_sparse_matrix(load, save):
     entries = "1 2 1e-30 0\n" * 9_000 + "2 3 -0.0 0e0\n"
     path = save(f"%%MatrixMarket matrix coordinate complex general\n3 3 9001\n{entries}")
@@ -108,6 +111,7 @@ def test_a_stored_zero_anywhere_in_a_sparse_matrix(load, save):
     assert (set(result.rows), result.warnings) == ({(1, 2)}, "")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("name", "first"), [("graph_id", 0), ("school", 7), ("network", "it's")])
 def test_graphs_whose_ids_restart(graph_of, doubts, table, name, first):
     others = [(f"{first}{size}", *edge) for size in (5, 9, 12) for edge in nx.cycle_graph(size).edges]
@@ -163,6 +167,7 @@ def test_names_against_the_order_of_the_columns(open_parts, doubts, table):
     assert doubts(table(GRAPH.edges, "head tail")) == doubts(table(GRAPH.edges, "to from")) == ""
 
 
+@pytest.mark.thorough(but_every=3)
 @pytest.mark.parametrize(
     ("name", "text"),
     [

@@ -32,6 +32,7 @@ def names(result):
     return sorted(name.rpartition("/")[2] for name in result.left_out)
 
 
+@pytest.mark.thorough
 def test_a_stream_that_spark_wrote(load, spark, save, tmp_path):
     save("1,2,a b\n2,3,c\n", "in/a.csv")
     stream = spark.readStream.schema("src long, dst long, day string").csv(str(tmp_path / "in")).writeStream
@@ -199,6 +200,7 @@ def test_an_append_to_another_partition_does_not_stop_a_run(open_folder, save, t
         open_folder(tmp_path / "t/day=*")
 
 
+@pytest.mark.thorough(but_every=3)
 @pytest.mark.parametrize("inside", ["", "*", "day=*"])
 def test_emrs_markers_of_folders_are_no_data(spark, save, tmp_path, inside):
     spark.createDataFrame([(1, 2, 1)], ["src", "dst", "day"]).write.parquet(
@@ -210,6 +212,7 @@ def test_emrs_markers_of_folders_are_no_data(spark, save, tmp_path, inside):
     assert (result.graph.edges, result.run.left_out) == (1, None)
 
 
+@pytest.mark.thorough
 def test_a_failed_attempts_file_among_our_own_counts_for_nothing(spark, tmp_path, monkeypatch):
     read = writing.read_parquet
 

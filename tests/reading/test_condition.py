@@ -53,6 +53,7 @@ def test_a_string_compared_with_a_number_is_one(spark, load, settings, ansi):
     assert sources(load(frame, where="w > 0")) == [1, 2]
 
 
+@pytest.mark.thorough(but_every=6)
 @pytest.mark.parametrize(
     ("where", "kept"),
     [
@@ -99,6 +100,7 @@ def test_names_may_be_keywords_or_odd(load, save):
     assert load(path, where="from != to AND `my ``w``` > 0").rows == Counter([("a", "b")])
 
 
+@pytest.mark.thorough
 def test_dropped_rows_do_not_decide_the_id_type_or_the_declared_size(load, save):
     assert load(save("src,dst,w\n1,2,1\nx,y,0\n"), where="w > 0").rows == Counter([(1, 2)])
     matrix = save("%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 0.5\n2 3 0\n")
@@ -130,6 +132,7 @@ def test_spark_pushes_the_condition_down_to_parquet(open_parts, tmp_path, capsys
     assert "GreaterThan(weight,0.0)" in capsys.readouterr().out
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize(
     ("where", "message"),
     [
@@ -179,6 +182,7 @@ def test_the_separator_of_the_pieces_is_not_taken_for_the_delimiter(sniff, save,
     assert sniff(save(text), split=",", header=False).pairs == [("1", "2,3"), ("2", "3,4")]
 
 
+@pytest.mark.thorough
 def test_an_open_graph_answers_each_condition_and_leaves_the_vertex_table_whole(spark):
     edges = spark.createDataFrame([(1, 2, 1), (2, 3, 1), (3, 1, 2)], "src long, dst long, w long")
     vertices = spark.range(1, 6)

@@ -74,6 +74,7 @@ def kept(load, source, where):
     return sorted(src for src, _ in load(source, where=where, src="src", dst="dst").rows)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("format", "seed"),
     [
@@ -98,7 +99,7 @@ def test_random_conditions_equal_sparks(load, stored, format, seed):
     assert kept(load, top / format, where) == expected, where
 
 
-@pytest.mark.portable
+@pytest.mark.portable(slow=True)
 @pytest.mark.parametrize(
     ("format", "where"),
     [
@@ -145,6 +146,7 @@ def test_a_delta_key_has_its_declared_type(load, tmp_path):
     assert kept(load, tmp_path, where) == kept(load, tmp_path / "at=*", where) == [1]
 
 
+@pytest.mark.thorough
 def test_the_callers_zone_is_used_and_recorded(spark, settings, save, tmp_path):
     path, results = save("src,dst,at\n1,2,2024-01-09T23:30:00Z\n2,3,2024-01-09T12:00:00Z\n"), {}
     for zone in ("UTC", "Europe/Paris"):

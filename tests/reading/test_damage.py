@@ -20,6 +20,7 @@ MANY = "".join(f"{n} {random.Random(n).getrandbits(20)}\n" for n in range(20_000
 MATRIX = "%%MatrixMarket matrix coordinate pattern general\n"
 
 
+@pytest.mark.thorough
 def test_the_broken_download(load, data):
     with pytest.raises(InputError, match=r"cut-short\.txt\.gz: it is cut short"):
         load(data / "formats/cut-short.txt.gz")
@@ -56,6 +57,7 @@ def test_damaged_text(load, save, name, content, message):
         load(save(content, name))
 
 
+@pytest.mark.thorough
 def test_a_short_row_is_found_by_its_line_in_a_split_file_or_skipped(load, save, settings):
     settings(files_maxPartitionBytes=100_000)
     path = save("# two\n\n" + MANY + "77\n1 2\n")

@@ -47,6 +47,7 @@ def test_a_wide_table_of_edges_keeps_its_result_under_strict(spark):
     assert wedgespark.exact(table, spark=spark, src="user", dst="friend").run.warnings == ()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("format", ["csv", "parquet", pytest.param("orc", marks=pytest.mark.thorough)])
 def test_files_are_matched_by_name(load, tmp_path, format):
     table = pd.DataFrame({"user": [1, 2], "friend": [2, 3], "n": [7, 8]})
@@ -70,6 +71,7 @@ def test_weights_change_neither_the_endpoints_nor_the_warnings(spark, load):
     assert len(plain.run.warnings) == 1
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("cells", "decimal", "weights", "told"),
     [
@@ -86,6 +88,7 @@ def test_decimal_marks(spark, load, save, cells, decimal, weights, told):
     assert (set(found.rows), found.warnings) == ({(at, 9, w) for at, w in enumerate(weights) if w > 0.75}, "")
 
 
+@pytest.mark.thorough
 def test_a_mark_that_does_not_fit_is_refused_and_fixed_decimals_are_not(spark, save):
     assert "Check `decimal=','`" in refusal(spark, save("1 2 1.5\n"), weight=3, decimal=",")
     assert "`decimal=','`" in refusal(spark, save("src;dst;w\n1;2;1,5\n"), where="w > 1")
@@ -93,6 +96,7 @@ def test_a_mark_that_does_not_fit_is_refused_and_fixed_decimals_are_not(spark, s
     assert "thousands" in result.run.warnings[0]
 
 
+@pytest.mark.thorough(but_every=4)
 @pytest.mark.parametrize("write", [None, nx.write_edgelist, nx.write_graphml, nx.write_gml])
 def test_a_missing_weight_is_one_as_in_networkx(spark, tmp_path, write):
     graph = nx.Graph([(u, v, own if (u + v) % 3 else {}) for u, v, own in KARATE.edges(data=True)])
@@ -105,6 +109,7 @@ def test_a_missing_weight_is_one_as_in_networkx(spark, tmp_path, write):
     assert result.weighted_clustering.estimate == pytest.approx(np.mean(expected))
 
 
+@pytest.mark.thorough
 def test_and_in_pajek_and_konect_but_a_nan_is_no_weight(spark, load, save):
     pajek = save("*Vertices 3\n*Edges\n1 2 c Blue\n*Edgeslist\n3 1 2\n")
     assert set(load(pajek, weight="weight").rows) == {(1, 2, 1), (3, 1, 1), (3, 2, 1)}
@@ -137,10 +142,12 @@ def test_times_with_weekdays(load, save, format):
     assert set(load(path, time="at", time_format=format).rows) == {(1, 2, time.timestamp() * 10**6)}
 
 
+@pytest.mark.thorough
 def test_unix_seconds_of_the_2030s_are_no_dates(load, save):
     assert set(load(save("1 2 2024999999\n"), time=3).rows) == {(1, 2, 2024999999 * 10**6)}
 
 
+@pytest.mark.thorough
 def test_attach_warns_that_igraphs_ids_are_not_the_names(spark, tmp_path):
     igraph.Graph.Formula("a-b-c-a").write_graphml(path := str(tmp_path / "g.graphml"))
     rows = spark.createDataFrame([("a",)], ["who"])
@@ -153,6 +160,7 @@ def test_attach_warns_that_igraphs_ids_are_not_the_names(spark, tmp_path):
     assert "unread_names" not in wedgespark.exact(path, spark=spark).run.detected[0]
 
 
+@pytest.mark.thorough
 def test_so_it_does_where_labels_repeat(spark, save):
     rows, text = spark.createDataFrame([("a",)], ["who"]), '*Vertices 2\n1 "a"\n2 "{}"\n*Edges\n1 2\n'
     same, own = (

@@ -60,6 +60,7 @@ def test_a_table_gives_its_graph(graph_of, tmp_path, format, round):
     assert graph_of(tmp_path / "table").edges == as_text(edges), table.head()
 
 
+@pytest.mark.thorough(but_every=4)
 @pytest.mark.parametrize("format", ["csv", "no header", "parquet", "json lines"])
 def test_many_tables_give_their_ends_or_a_message(open_parts, tmp_path, format):
     right = 0

@@ -72,6 +72,7 @@ def read_by_hadoop(spark):
     return sum(each.getBytesRead() for each in statistics if each.getScheme() == "file")
 
 
+@pytest.mark.thorough
 def test_the_other_columns_of_a_wide_table_are_not_fetched(spark, tmp_path, remote):
     graph, rng, path = truth.skewed(), np.random.default_rng(0), tmp_path / "wide.parquet"
     edges = np.tile(list(graph.edges), (100, 1))

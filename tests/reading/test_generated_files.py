@@ -104,6 +104,7 @@ def test_any_bytes_give_ids_from_the_file_or_a_refusal(sniff, path, content, opt
         assert [id for id in ids if id not in content.decode() or id != id.strip(" ")] == []
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize("delimiter", [",", " ", "\t"])
 @settings(max_examples=2)
 @given(st.lists(st.text('ab ,\t"\\', min_size=2, max_size=9), min_size=150, max_size=150, unique=True))

@@ -55,12 +55,14 @@ def test_a_marker_among_words_is_an_id(load, save):
     assert "left out as comments" in result.warnings
 
 
+@pytest.mark.thorough
 def test_a_word_far_past_the_head_makes_all_ids_strings(load, save):
     result = load(save("1 2.0\n" * 20_000 + "2 n/a\n"))
     assert result.rows == {("1", "2.0"): 20_000, ("2", "n/a"): 1}
     assert "line 20001: most ids are numbers, but 'n/a'" in result.warnings
 
 
+@pytest.mark.thorough
 def test_fractions_are_refused_unless_ids_are_taken_as_written(load, save):
     path = save("# weights\n1 2\n2 0.5\n")
     with pytest.raises(InputError, match=r"edges.txt, line 3: the id 0.5 has a fraction"):
@@ -68,11 +70,13 @@ def test_fractions_are_refused_unless_ids_are_taken_as_written(load, save):
     assert load(path, id_type="string").rows == Counter([("1", "2"), ("2", "0.5")])
 
 
+@pytest.mark.thorough
 def test_the_type_is_decided_over_all_inputs(load, save, spark, tmp_path):
     spark.sql("SELECT 7D AS src, 1 AS dst").write.parquet(str(tmp_path / "numbers"))
     assert load(tmp_path / "numbers", save("from,to\nx,7\n")).rows == Counter([("7", "1"), ("x", "7")])
 
 
+@pytest.mark.thorough(but_every=6)
 @pytest.mark.parametrize(
     ("values", "expected", "long_numbers"),
     [

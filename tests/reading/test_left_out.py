@@ -89,6 +89,7 @@ def test_few_left_out_files_are_opened(open_folder, save, tmp_path):
     assert "left out unopened" in open_folder(tmp_path).warnings
 
 
+@pytest.mark.thorough(but_every=2)
 def test_a_documents_word_does_not_hide_an_edge_file(graph_of, bundle):
     listed = "file,size\nedges.csv,12\nmore.csv,13\n"
     path = bundle(
@@ -104,6 +105,7 @@ def test_among_documents_alone_the_table_is_read(open_folder, bundle):
     assert open_folder(path).left_out == [f"{path}/README.md"]
 
 
+@pytest.mark.thorough
 def test_the_files_of_a_vertex_tables_folder(load, save, tmp_path):
     edges, readme = save(EDGES, "g/edges.csv"), save("Hello.", "g/README")
     save("id,kind\n1,a\n", "g/nodes.csv")

@@ -97,6 +97,7 @@ def test_the_karate_club_keeps_its_isolated_vertices_and_its_direction(spark, ki
         assert all(each.estimate == census[name] for name, each in result.directed_triangles.items())
 
 
+@pytest.mark.thorough(but_every=3)
 @pytest.mark.parametrize("kind", ["networkx", "igraph", "graphframe"])
 def test_by_names_an_attribute(spark, kind):
     graph = KARATE.copy()
@@ -113,6 +114,7 @@ def test_by_names_an_attribute(spark, kind):
     assert result.run.options["vertices"] is None
 
 
+@pytest.mark.thorough
 def test_conditions_and_times_name_the_edges_attributes(spark):
     heavy = nx.Graph((u, v) for u, v, weight in KARATE.edges(data="weight") if weight > 3)
     expected = 34, heavy.size(), truth.measures_of(heavy)["triangles"]
@@ -123,6 +125,7 @@ def test_conditions_and_times_name_the_edges_attributes(spark):
     assert [(each.start[:10], each.graph.edges) for each in windows] == [("2024-01-01", 1), ("2024-01-02", 1)]
 
 
+@pytest.mark.thorough
 @settings(max_examples=15)
 @given(st.integers(0, 999), st.integers(1, 9), st.sampled_from([0, 0, 2]))
 def test_a_sparse_matrix_is_its_nonzero_entries(spark, seed, rows, wider):
@@ -142,6 +145,7 @@ def test_the_sides_of_a_matrix_meet_the_callers_rows(spark):
     assert sorted((row.src_degree, row.dst_degree) for row in attached) == [(1, 0), (1, 2), (2, 1)]
 
 
+@pytest.mark.thorough
 def test_a_table_goes_through_the_usual_rules_and_other_columns_may_hold_anything(spark):
     rows = pd.DataFrame(
         {"note": [object()] * 5, "payee": [2, "3", 1, None, 2**70], "payer": [1.0, 2, 3, 4, 1]}

@@ -70,6 +70,7 @@ def test_values_on_a_remote_file_system(load, partitioned, spark, tmp_path):
         spark.conf.unset(f"fs.viewfs.mounttable.{host}.link./data")
 
 
+@pytest.mark.thorough
 def test_delta_takes_its_values_from_the_log(load, tmp_path):
     write_deltalake(tmp_path, pa.table({"src": [1, 2, None], "dst": [2, 3, 4]}), partition_by=["src"])
     log = tmp_path / f"_delta_log/{0:020}.json"

@@ -39,6 +39,7 @@ def run(spark, path, case, **more):
     return is_right, "\n".join(result.run.warnings)
 
 
+@pytest.mark.thorough(but_every=5)
 @pytest.mark.parametrize("name", CASES)
 def test_it_is_right_or_says_why_not(spark, name):
     case = CASES[name]
@@ -51,6 +52,7 @@ def test_it_is_right_or_says_why_not(spark, name):
     assert is_right or case["says"] in with_flags(told)
 
 
+@pytest.mark.thorough(but_every=8)
 @pytest.mark.parametrize("name", REMEDIES)
 def test_the_named_option_gives_the_true_numbers(spark, data, name):
     assert run(spark, FOLDER / name, CASES[name], **REMEDIES[name]) == (True, "")

@@ -76,6 +76,7 @@ def route_of(result):
     return {each["route"] for each in result.run.routes}
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("suffix", "route"),
     [("parquet", "row groups"), ("csv", "byte ranges")],
@@ -98,6 +99,7 @@ def test_a_condition_on_partition_keys_skips_files_and_weights_keep_the_route(sp
     assert exact("hour >= '10'").graph == found.graph
 
 
+@pytest.mark.thorough(but_every=5)
 @pytest.mark.parametrize("last", ["2.5", "1e-3", "+4", '"7"', ".5"])
 def test_weights_stay_with_the_fast_parser(load, save, last):
     path = save(ROWS.to_csv(index=False) + f"1,2,{last}\n")
@@ -106,6 +108,7 @@ def test_weights_stay_with_the_fast_parser(load, save, last):
     assert (found.is_direct, found.rows) == (True, Counter(expected))
 
 
+@pytest.mark.thorough
 def test_and_so_do_their_checks(load, save):
     def read(*weights):
         lines = "".join(f"{at},{at + 1},{each}\n" for at, each in enumerate([*["909"] * 300, *weights]))
@@ -117,6 +120,7 @@ def test_and_so_do_their_checks(load, save):
         read("nan")
 
 
+@pytest.mark.thorough
 def test_tasks_decode_many_small_files_as_spark_would(load, tmp_path, monkeypatch):
     at = pd.date_range("2024-01-01", periods=len(ROWS), freq="h", tz="UTC")
     rows = ROWS.assign(
@@ -143,6 +147,7 @@ def test_many_files_are_named_to_spark_by_their_folder_unless_it_holds_others(sp
     assert (len(jobs), whole.count(), load_files(spark.read.format("text"), files[1:]).count()) == (0, 40, 39)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("name", "text"),
     [
@@ -175,6 +180,7 @@ def test_an_id_over_the_limit_is_refused(spark, engine):
         wedgespark.exact([("a", "b" * (2**20 + 1))], spark=spark, engine=engine)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("name", "pack", "needs_python"),
     [

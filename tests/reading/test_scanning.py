@@ -132,6 +132,7 @@ def test_oddities_deep_in_a_file_are_treated_as_on_the_careful_path(load, save, 
     assert [outcome(load, path, content, True, on_driver) for on_driver in (False, True)] == [careful] * 2
 
 
+@pytest.mark.thorough(but_every=5)
 @pytest.mark.parametrize(
     ("top", "prefix", "is_all_scanned"),
     [
@@ -154,7 +155,11 @@ def test_lines_that_are_no_rows_need_no_careful_pass(spark, load, save, top, pre
 @pytest.mark.usefixtures("small_blocks")
 @pytest.mark.parametrize(
     ("prefix", "last"),
-    [pytest.param("v", "v1\t v2", marks=pytest.mark.portable), ("", "1\t007"), ("", "1\t2.0")],
+    [
+        pytest.param("v", "v1\t v2", marks=pytest.mark.portable(slow=True)),
+        ("", "1\t007"),
+        pytest.param("", "1\t2.0", marks=pytest.mark.thorough),
+    ],
 )
 def test_the_engine_gets_the_plain_lines_and_the_others(spark, save, prefix, last):
     lines = [f"{prefix}{u}\t{prefix}{v}" for u, v in truth.skewed(400).edges]
@@ -167,6 +172,7 @@ def test_the_engine_gets_the_plain_lines_and_the_others(spark, save, prefix, las
     } <= truth.triangles_of(graph)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("prefix", ["", pytest.param("v", marks=pytest.mark.thorough)])
 def test_unix_times_stay_on_the_fast_path(load, save, prefix):
     rows = [(f"{prefix}{at % 7}", f"{prefix}{at % 11}", 1_700_000_000_000 + at) for at in range(1200)]

@@ -14,6 +14,7 @@ CASES = json.loads(TRUTH.read_text()) if TRUTH.exists() else {}
 GUESSED = {"contacts.tsv", "neighbors.tsv"}
 
 
+@pytest.mark.thorough(but_every=5)
 @pytest.mark.parametrize("name", CASES)
 def test_case(graph_of, data, name):
     case = CASES[name]

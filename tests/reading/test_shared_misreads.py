@@ -30,6 +30,7 @@ def check(case, counts, refusal, warnings):
         assert case["says"] in with_flags(told)
 
 
+@pytest.mark.thorough(but_every=5)
 @pytest.mark.parametrize("name", CASES)
 def test_what_is_read(graph_of, data, name):
     path, options = arguments(data, name)

@@ -20,12 +20,14 @@ def test_the_ids_written_out_tell_the_sides_apart(spark, save):
     }
 
 
+@pytest.mark.thorough
 def test_names_draw_a_warning_only_if_the_ids_meet(load, save):
     assert "`bipartite=True`" in load(save(RATINGS)).warnings
     assert load(save(RATINGS), bipartite=False).warnings == ""
     assert load(save("userId,movieId\n1,7\n2,7\n")).warnings == ""
 
 
+@pytest.mark.thorough
 def test_declared_id_spaces_hold_across_files(graph_of, save):
     acts = save(":START_ID(Actor),:END_ID(Movie)\n1,1\n", "acts.csv")
     knows = save(":START_ID(Actor),:END_ID(Actor)\n1,2\n", "knows.csv")
@@ -68,6 +70,7 @@ def test_bipartite_files_can_make_a_triangle_together(spark, save):
     assert wedgespark.estimate(files, spark=spark).triangles.estimate == 1
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("contents", "options", "is_bipartite"),
     [

@@ -76,17 +76,20 @@ def test_iso_text(times, texts):
     assert times(texts(*expected)) == list(expected.values())
 
 
+@pytest.mark.thorough
 def test_unix_milliseconds_in_a_text_file(load, save):
     result = load(save(f"1 2 {SECONDS}123\n2 3\n3 4 {SECONDS}000.0\n"), time="3")
     assert result.rows.keys() == {(1, 2, MICROS + 123_000), (2, 3, None), (3, 4, MICROS)}
     assert result.detected["time_format"] == "milliseconds"
 
 
+@pytest.mark.thorough
 def test_one_plain_date_settles_the_order_of_all(times, texts):
     assert times(texts("08/03/2020 02:30", "13.03.2020")) == [MICROS, MIDNIGHT + 5 * DAY]
     assert times(texts("3/8/2020", "3/13/2020")) == [MIDNIGHT, MIDNIGHT + 5 * DAY]
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize(
     ("text", "format"),
     [

@@ -22,6 +22,7 @@ def test_values_arrive_unchanged_and_the_edges_options_are_not_imposed(load, sav
     assert result.attributes == Counter([(1, "<script>"), (2, "a'b\"c"), (3, "007"), (4, None), (5, "NA")])
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize(
     ("rows", "expected"),
     [

@@ -84,6 +84,7 @@ MORE_FILES = {
 }
 
 
+@pytest.mark.thorough(but_every=14)
 @pytest.mark.parametrize("name", [*FILES, *(pytest.param(each, marks=THOROUGH) for each in MORE_FILES)])
 def test_every_format_that_has_weights(weights_of, tmp_path, name):
     (FILES | MORE_FILES)[name](tmp_path / name)
@@ -107,6 +108,7 @@ def test_a_graphml_default_and_a_name_of_two_types(weights_of, tmp_path):
     assert weights_of(tmp_path / "e.graphml", "w") == {frozenset((1, 2)): 7, frozenset((2, 3)): 0.5}
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize(
     ("cell", "told"),
     [

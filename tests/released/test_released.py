@@ -83,6 +83,7 @@ def test_a_stored_result_attaches_to_rows_with_other_id_types(spark):
     assert {row.account: row.triangles for row in attached.collect()} == {"3": 1, "4": 0, "5": None}
 
 
+@pytest.mark.thorough(but_every=3)
 @pytest.mark.parametrize("name", ["groups", "triangles", "directed", "exact", "doulion"])
 def test_a_seed_gives_the_releases_numbers(spark, tmp_path, name):
     assert_holds(run(wedgespark, name, tmp_path, spark), NUMBERS[name])

@@ -35,6 +35,7 @@ def many_samples(graph):
     return [Population(graph.histogram, 400)] * 100
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", ENGINES)
 def test_wedges_are_uniform_and_a_biased_sampler_is_caught(workspace, engine, monkeypatch):
     graph = on_engine(workspace, SMALL.edges, engine)

@@ -42,6 +42,7 @@ def sketch(spark, tmp_path):
     return sketch
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("seed", "suffix"),
     [
@@ -92,7 +93,10 @@ def test_any_history_of_files_gives_the_sketch_of_the_last(sketch, tmp_path, see
     assert seen(found) == seen(at_once) != seen(first)
 
 
-@pytest.mark.parametrize("suffix", [pytest.param("parquet", marks=pytest.mark.portable), "csv"])
+@pytest.mark.parametrize(
+    "suffix",
+    [pytest.param("parquet", marks=pytest.mark.portable), pytest.param("csv", marks=pytest.mark.thorough)],
+)
 def test_no_old_file_is_opened(sketch, tmp_path, suffix):
     save(ROWS[:2_000], old := tmp_path / f"lake/a.{suffix}")
     sketch("lake", "monday")
@@ -108,6 +112,7 @@ def test_no_old_file_is_opened(sketch, tmp_path, suffix):
         )
 
 
+@pytest.mark.thorough
 def test_a_delta_tables_files_are_those_of_its_log(sketch, tmp_path):
     lake, rows = tmp_path / "lake", ROWS.assign(day=ROWS.index % 3).reset_index(drop=True)
     write_deltalake(lake, rows[:2_000], partition_by=["day"])
@@ -126,6 +131,7 @@ def test_a_delta_tables_files_are_those_of_its_log(sketch, tmp_path):
         )
 
 
+@pytest.mark.thorough
 def test_a_dataframes_rows_are_added_and_repeats_change_nothing(spark, sketch, tmp_path):
     first, second, both = (spark.createDataFrame(each) for each in (ROWS[:2_000], ROWS[1_500:], ROWS))
     sketch(first, "0", colors=4)
@@ -135,6 +141,7 @@ def test_a_dataframes_rows_are_added_and_repeats_change_nothing(spark, sketch, t
     assert "rows that tables added" in sketch("e.parquet", base="1").run.warnings[0]
 
 
+@pytest.mark.thorough
 def test_a_growing_table_is_thinned_without_being_read_again(sketch, tmp_path, monkeypatch):
     monkeypatch.setattr("wedgespark.sketching.coloring.EXACT_ROWS", 2_500)
     monkeypatch.setattr("wedgespark.sketching.coloring.ROWS_PER_SQUARED_COLOR", 200)
@@ -147,6 +154,7 @@ def test_a_growing_table_is_thinned_without_being_read_again(sketch, tmp_path, m
     assert seen(sketch("1", colors=8)) == seen(sketch("lake", base="1", colors=8)) == seen(at_once)
 
 
+@pytest.mark.thorough
 def test_a_base_that_does_not_agree_is_refused_with_the_reason(sketch, tmp_path):
     rows = ROWS.assign(w=1, other=2)
     sketch(rows, "0", colors=2, where="w = 1", keep_column="w")
@@ -166,6 +174,7 @@ def test_a_base_that_does_not_agree_is_refused_with_the_reason(sketch, tmp_path)
         sketch(rows, base="1")
 
 
+@pytest.mark.thorough
 def test_a_night_of_digits_stays_strings(sketch, tmp_path):
     save(pd.DataFrame({"src": ["a", "a"], "dst": ["1", "2"]}), tmp_path / "lake/a.csv")
     sketch("lake", "0")
@@ -173,6 +182,7 @@ def test_a_night_of_digits_stays_strings(sketch, tmp_path):
     assert sketch("lake", base="0").triangles.estimate == 1
 
 
+@pytest.mark.thorough
 def test_a_run_that_is_killed_leaves_its_base_whole(sketch, spark, tmp_path):
     def interrupt(step):
         if step.startswith("Storing"):
@@ -185,6 +195,7 @@ def test_a_run_that_is_killed_leaves_its_base_whole(sketch, spark, tmp_path):
     assert sketch(ROWS[2_000:], "0", base="0").triangles.estimate == TRIANGLES
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("suffix", ["parquet", "csv"])
 def test_a_stored_sketch_stands_for_its_graph_under_a_further_condition(sketch, tmp_path, suffix):
     for hour in (7, 10):
@@ -199,6 +210,7 @@ def test_a_stored_sketch_stands_for_its_graph_under_a_further_condition(sketch, 
         wedgespark.estimate(tmp_path / "0")
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("spark")
 def test_a_nightly_job_checks_its_change_and_has_a_history_and_a_report(tmp_path, capsys):
     def night(name, rows):

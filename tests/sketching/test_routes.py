@@ -99,8 +99,7 @@ WRITERS = {
     [
         pytest.param("e.parquet", ROWS, "local", marks=pytest.mark.portable),
         ("e.csv", WORDS, "local"),
-        pytest.param("e.parquet", WORDS, "frame", marks=pytest.mark.portable),
-        ("e.parquet", WORDS, "remote"),
+        pytest.param("e.parquet", WORDS, "frame", marks=pytest.mark.portable(slow=True)),
         *(
             pytest.param(name, rows, way, marks=THOROUGH)
             for name in WRITERS
@@ -120,6 +119,7 @@ def test_every_route_keeps_the_same_rows(spark, plain, tmp_path, remote, monkeyp
     assert [each[:23] for each in result.run.warnings] == ["The confidence interval"]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("kind", ["frame", "text"])
 def test_only_the_sample_is_copied_or_cached(spark, tmp_path, monkeypatch, kind):
     copy, sizes = InputSnapshot.copy, []
@@ -137,6 +137,7 @@ def test_only_the_sample_is_copied_or_cached(spark, tmp_path, monkeypatch, kind)
     assert 0.9 * kept < sizes[0] < min(kept + 3, len(ROWS) / 6)
 
 
+@pytest.mark.thorough
 def test_a_dataframe_is_scanned_once_beside_the_pilot(spark, monkeypatch):
     monkeypatch.setattr("wedgespark.sketching.hubs.PIECE_ROWS", 8)
     seen = spark.sparkContext.accumulator(0)
@@ -148,6 +149,7 @@ def test_a_dataframe_is_scanned_once_beside_the_pilot(spark, monkeypatch):
     assert 60_000 <= seen.value <= 70_000
 
 
+@pytest.mark.thorough(but_every=4)
 @pytest.mark.parametrize(
     "options",
     [
@@ -225,6 +227,7 @@ def test_a_declared_graph_is_checked_over_all_its_lines(spark, tmp_path, write):
             wedgespark.sketch(path, spark=spark, colors=4, format=write)
 
 
+@pytest.mark.thorough
 def test_missed_hubs_get_a_second_scan_and_with_a_base_a_warning(spark, tmp_path, monkeypatch):
     monkeypatch.setattr("wedgespark.sketching.hubs.PIECE_ROWS", 16)
     rows, steps = (
@@ -240,6 +243,7 @@ def test_missed_hubs_get_a_second_scan_and_with_a_base_a_warning(spark, tmp_path
         assert wedgespark.sketch(rows[3_000:], spark=spark, base=tmp_path).triangles.high > 50_000
 
 
+@pytest.mark.thorough(but_every=2)
 @pytest.mark.parametrize(("order", "scans"), [("shuffled", 1), ("in runs", 2)])
 def test_a_pilot_that_sees_its_hubs_in_runs_gives_way_to_a_scan(spark, tmp_path, monkeypatch, order, scans):
     monkeypatch.setattr("wedgespark.sketching.hubs.PIECE_ROWS", 256)
@@ -253,6 +257,7 @@ def test_a_pilot_that_sees_its_hubs_in_runs_gives_way_to_a_scan(spark, tmp_path,
     assert found.wedge_count.low < sizes @ (sizes - 1) / 2 < found.wedge_count.high
 
 
+@pytest.mark.thorough
 def test_the_colors_follow_the_rows_that_a_condition_leaves(spark, monkeypatch):
     assert [colors_for(rows) for rows in (2**21, 2**26, 2**28, 10**9, 10**11)] == [1, 16, 32, 64, 512]
     monkeypatch.setattr("wedgespark.sketching.coloring.EXACT_ROWS", 1_000)

@@ -37,6 +37,7 @@ def test_without_pysparks_private_start_the_session_is_plain_sparks(monkeypatch)
     builder.config.assert_any_call(map={"a": "b"})
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 @on_linux
 def test_our_session_is_in_utc_its_workers_avoid_tcp_and_a_stopped_session_leaves_nothing():

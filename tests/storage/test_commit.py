@@ -198,6 +198,7 @@ def test_a_full_disk_at_every_step(runs, folder, lasting):
     assert_switches_once(seeds)
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and SIGKILL")
 @pytest.mark.slow
 def test_real_processes_killed_at_every_step(runs, folder):

@@ -42,6 +42,7 @@ def test_closed_form_equals_networkx(a, b):
     assert_measures_of(nx.tensor_product(a, b), *product_measures(*classes))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("larger_first", [True, pytest.param(False, marks=pytest.mark.thorough)])
 def test_the_product_of_raw_inputs_is_written_once_with_compact_ids(spark, tmp_path, larger_first):
     club = nx.relabel_nodes(nx.karate_club_graph(), lambda member: 2**40 * (member - 5))

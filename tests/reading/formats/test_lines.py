@@ -57,6 +57,7 @@ def test_a_hub_may_have_a_longer_line_than_a_row(load, save):
     assert load(save(f"{hub}\n1 2\n", "a.adjlist")).table.size == 200_000
 
 
+@pytest.mark.thorough(but_every=4)
 @pytest.mark.parametrize(
     ("name", "text", "options", "message"),
     [

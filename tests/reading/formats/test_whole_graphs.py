@@ -62,6 +62,7 @@ FORMS = {
 }
 
 
+@pytest.mark.thorough(but_every=5)
 @pytest.mark.parametrize("form", FORMS)
 def test_isolated_vertices_and_direction_are_kept(graph_of, save, form):
     content, arcs, symmetric = FORMS[form]
