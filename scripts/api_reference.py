@@ -16,9 +16,8 @@ import wedgespark
 PAGE = Path(__file__).parent.parent / "docs" / "api.md"
 INTRODUCTION = """# API reference
 
-`scripts/api_reference.py` generates this page from the docstrings, which `help()` shows in full. For every
-option, `None`
-means the default. An unknown keyword raises `InputError`.
+`scripts/api_reference.py` generates this page from the docstrings, which `help()` shows in full.
+For every option, `None` means the default. An unknown keyword raises `InputError`.
 
 | type | stands for |
 |---|---|
@@ -118,7 +117,8 @@ def class_section(name: str, kind: type, told: dict[str, str]) -> Iterator[str]:
         yield f"Extends `{parent.__name__}`. {own}".rstrip() if inherited else own
     for method, function in methods(kind).items():
         names = [each for each in inspect.signature(function).parameters if each != "self"]
-        if method in READERS:  # The methods of an open graph are the functions above.
+        # The methods of an open graph are the functions above, and the page tells of `to_dict` once.
+        if method in (*READERS, "to_dict"):
             continue
         if names[2:]:
             yield from function_section(f"#### {name}.{method}", function, told)
@@ -135,7 +135,7 @@ def reference() -> str:
     for name, each in objects.items():
         parts += function_section(f"### {name}", each, told) if inspect.isfunction(each) else ()
     for title, of_errors in (("## Classes", False), ("## Errors and warnings", True)):
-        parts.append(title)
+        parts += [title] if of_errors else [title, "A result's `to_dict()` gives its JSON document."]
         for name, each in objects.items():
             if inspect.isclass(each) and issubclass(each, Exception) == of_errors:
                 parts += class_section(name, each, told)

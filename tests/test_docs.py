@@ -91,5 +91,19 @@ def test_the_first_examples_hold_for_integer_ids(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+
+
+def test_the_map_of_the_paper_names_functions_that_exist():
+    page = (ROOT / "docs/architecture.md").read_text()
+    functions = re.findall(r"`(\w+)` in \[.*?\]\(\.\./(.*?)\)", page)
+    for engine in ("Sql", "Packed"):
+        methods = re.findall(rf"`{engine}Graph\.(\w+)`", page)
+        functions += [(name, f"wedgespark/graph/{engine.lower()}/engine.py") for name in methods]
+    assert len(functions) == 15
+    assert [name for name, file in functions if f"def {name}(" not in (ROOT / file).read_text()] == []
