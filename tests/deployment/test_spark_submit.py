@@ -20,7 +20,7 @@ from wedgespark.spark.settings import DEFAULTS
 BATCH_ROWS = "spark.sql.execution.arrow.maxRecordsPerBatch"
 PATIENCE_SECONDS = 600
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.thorough]
 
 
 def read_events(folder):
@@ -105,7 +105,6 @@ def submitted(pytestconfig, dist, new_python, outside, network_file, tmp_path_fa
     return SimpleNamespace(document=document, events=read_events(events_folder), victim=victim)
 
 
-@pytest.mark.thorough
 def test_the_job_runs_from_the_zip_on_executor_processes(submitted, assert_describes_network):
     assert_describes_network(submitted.document)
     executors = {event["Task Info"]["Executor ID"] for event in of_kind("TaskEnd", submitted.events)}
