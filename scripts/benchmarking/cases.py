@@ -142,7 +142,7 @@ CASES: dict[str, list[Figure]] = {
         )
         for figure in (ratio(contender, "per-vertex:keys22", at_most=at_most), worker_memory(contender))
     ],
-    "base": [over_base(f"estimate:{dataset}", 1) for dataset in ("rmat22", "text22")],
+    "base": [over_base(f"estimate:{dataset}", 1) for dataset in ("rmat22", "text22", "strings22")],
     "cluster": [
         ratio("cluster:rmat22", "cluster-floor:rmat22"),
         ratio("cluster:rmat22", "cluster-mounted:rmat22", at_most=1.15),
