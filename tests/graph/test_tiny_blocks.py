@@ -66,6 +66,7 @@ sizes = st.fixed_dictionaries(
         "packed.on_driver.SMALLEST_BLOCK_ROWS": st.sampled_from([25, 1000]),
         "packed.grid.SHARD_ROWS": st.sampled_from([70, 1000]),
         "packed.grid.MOST_TARGETS": st.sampled_from([3, 4096]),
+        "packed.triples.pruning.MOST_VERTICES": st.sampled_from([0, 10**9]),
         "packed.messages.MOST_HELD_BYTES": st.sampled_from([10**9, 10**9, 2000]),
         "packed.relay.BLOCK_ROWS": st.sampled_from([20, 1000]),
         "packed.stored.HISTOGRAMS_PER_TASK": st.sampled_from([2, 64]),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, permutations
-from typing import Any, NamedTuple, TypedDict, cast
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 import pyarrow as pa
@@ -26,6 +26,8 @@ class _Optional(TypedDict, total=False):
     time: Array
     values: Array
     """A row for each arc, where sums over the triangles are wanted."""
+    kept: Array
+    """Which of the arcs that were sent it still has, if its task has dropped some."""
 
 
 class ArcBlock(_Optional):
@@ -108,29 +110,6 @@ def arc_block(block: RankedBlock, origin: Sequence[int], values: Sequence[Value]
     return arcs
 
 
-def without_leaves(block: ArcBlock) -> ArcBlock:
-    """Arcs from vertices of degree 1 come first, and are in no triangle. On a sparse graph they are most."""
-    start = block["start"]
-    skipped = int(start[np.searchsorted(block["degree"], block["degree"].dtype.type(2))])
-    if 8 * skipped <= len(block["head"]):
-        return block
-    head, start = block["head"][skipped:], np.maximum(start, skipped) - np.uint32(skipped)
-    is_used = start[1:] > start[:-1]
-    is_used[head] = True
-    used, number = np.flatnonzero(is_used), np.cumsum(is_used, dtype=np.uint32) - np.uint32(1)
-    in_id_order = np.flatnonzero(is_used.take(block["place"]))
-    rest: Any = {
-        name: each[skipped:]
-        for name in ("values", "time")
-        if (each := cast(Any, block).get(name)) is not None
-    }
-    rest |= {"name": block["name"].take(used)} if "name" in block else {}
-    rest |= {"id": block["id"].take(in_id_order), "place": number.take(block["place"].take(in_id_order))}
-    rest |= {"degree": block["degree"].take(used), "start": np.append(start.take(used), start[-1])}
-    core: ArcBlock = rest | {"head": number.take(head), "origin": block["origin"]}
-    return core
-
-
 def _merged(left: Array, right: Array) -> tuple[Array, Array, Array]:
     """Of two sorted lists, end to end: the distinct ids, where each first stands, and each entry's number."""
     both = np.concatenate([left, right], dtype=np.int64)
@@ -178,40 +157,52 @@ def orders(
     Two blocks have vertices in common only in the stripe that they share, which keeps each corner to its own.
     A triple that is cut into `parts` shares out the vertices v.
     """
-    same: dict[tuple[Cell, Cell], Array] = {}
+    same: dict[tuple[Cell, Cell], tuple[Array, Array]] = {}
     for x, y, z in sorted(set(permutations(triple))):
         uv, uw, vw = cells = [(min(pair), max(pair)) for pair in ((x, y), (x, z), (y, z))]
         if all(cell in blocks for cell in cells):
             for one, other in combinations(cells, 2):
                 if (one, other) not in same:
-                    same[one, other], same[other, one] = _same_vertices(blocks[one], blocks[other])
-            u_of, v_of = _with_arcs(same[uv, uw], blocks[uw]), _with_arcs(same[uv, vw], blocks[vw])
+                    same[one, other] = _same_vertices(blocks[one], blocks[other])
+                    same[other, one] = same[one, other][::-1]
+            u_of, v_of, w_of = (
+                _leading(blocks[one], blocks[other], *same[one, other], with_arcs=with_arcs)
+                for one, other, with_arcs in ((uv, uw, True), (uv, vw, True), (vw, uw, False))
+            )
             for each in set(range(parts)) - {part}:
                 v_of[each::parts] = -1
             arrays = (array for cell in cells for array in (blocks[cell]["start"], blocks[cell]["head"]))
-            yield cells, TripleSides._make([*arrays, u_of, v_of, same[vw, uw]])
-            del u_of, v_of  # Or they would stay while the next are made.
+            yield cells, TripleSides._make([*arrays, u_of, v_of, w_of])
+            del u_of, v_of, w_of  # Or they would stay while the next are made.
 
 
-def _same_vertices(here: ArcBlock, there: ArcBlock) -> tuple[Array, Array]:
-    """From each block's places to the other's."""
-    if here is there:
-        return (places := np.arange(len(here["id"]), dtype=np.int32)), places
-    places, back = np.full(len(here["id"]), -1, np.int32), np.full(len(there["id"]), -1, np.int32)
-    ours, theirs = here["id"], there["id"]
+def common_ids(ours: Array, theirs: Array) -> Iterator[tuple[Array, Array]]:
+    """The positions in two sorted lists of the ids that both have, some at a time."""
     if ours.dtype != theirs.dtype:
         ours, theirs = ours.astype(np.int64), theirs.astype(np.int64)
-    for some in slices(len(places)):
+    for some in slices(len(ours)):
         # A search within a short run stays in the processor's cache.
         low, high = np.searchsorted(theirs, ours[some][[0, -1]])
         found, at = find(theirs[low : high + 1], ours[some])
-        found, at = here["place"][some][found], there["place"][low:][at]
-        places[found], back[at] = at, found
-    return places, back
+        yield found + some.start, at + low
 
 
-def _with_arcs(places: Array, block: ArcBlock) -> Array:
-    has_arcs, found = np.append(block["start"][1:] > block["start"][:-1], False), places.copy()
-    for some in slices(len(found)):
-        found[some][~has_arcs.take(found[some])] = -1
-    return found
+def _same_vertices(here: ArcBlock, there: ArcBlock) -> tuple[Array, Array]:
+    """The places in each block of the vertices that both have."""
+    if here is there:
+        return here["place"], here["place"]
+    places = [
+        (here["place"][ours], there["place"][theirs]) for ours, theirs in common_ids(here["id"], there["id"])
+    ]
+    ours, theirs = map(np.concatenate, zip(*places, strict=True))
+    return ours, theirs
+
+
+def _leading(here: ArcBlock, there: ArcBlock, ours: Array, theirs: Array, *, with_arcs: bool) -> Array:
+    """From each of one block's places to the other's, or -1. Perhaps only to those that arcs leave."""
+    places = np.full(len(here["id"]), -1, np.int32)
+    has_arcs = there["start"][1:] > there["start"][:-1]
+    for some in slices(len(ours)):
+        found = theirs[some].astype(np.int32)
+        places[ours[some]] = np.where(has_arcs.take(found), found, -1) if with_arcs else found
+    return places

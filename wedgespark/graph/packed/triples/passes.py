@@ -20,12 +20,12 @@ from wedgespark.graph.histogram import DegreeHistogram
 from wedgespark.graph.interface import GROWTH, THINNING_ROUND, Wanted
 from wedgespark.graph.packed.degree_order import thinned, with_degrees
 from wedgespark.graph.packed.grid import Grid, address, fields, routes
-from wedgespark.graph.packed.messages import Arrays, Message, by_address, from_file, in_file, joined, narrowed
+from wedgespark.graph.packed.messages import Arrays, Message, by_address, in_file, joined, narrowed
 from wedgespark.graph.packed.reducing import reduce
 from wedgespark.graph.packed.shards import send_to_shards
 from wedgespark.graph.packed.stored import BLOCKS_PER_TASK, StoredGraph, of_whole_graph
 from wedgespark.graph.packed.transport import Messages
-from wedgespark.graph.packed.triples.arcs import Cell, arc_block, without_leaves
+from wedgespark.graph.packed.triples.arcs import Cell, arc_block
 from wedgespark.graph.packed.triples.births import edge_births, growth_of, growth_rows, triangle_births
 from wedgespark.graph.packed.triples.compiled import fastest_kernel
 from wedgespark.graph.packed.triples.counting import (
@@ -37,6 +37,7 @@ from wedgespark.graph.packed.triples.counting import (
     count_supports,
     triangle_rows,
 )
+from wedgespark.graph.packed.triples.pruning import on_every_arc, open_triple, without_leaves
 from wedgespark.graph.packed.triples.rows import edge_rows, edge_sums, vertex_rows
 from wedgespark.graph.packed.triples.schedule import Schedule
 from wedgespark.graph.packed.triples.vertex_kernel import add_corners
@@ -224,14 +225,13 @@ def _triples(messages: Iterable[Message], group: int) -> Iterator[tuple[int, Tri
                 left, right, trial = arrays["origin"].tolist()
                 trials.setdefault((at, trial), {})[left, right] = in_file(arrays, folder)
         for (at, trial), blocks in sorted(trials.items()):
+            take = blocks.__getitem__ if group > 1 else blocks.pop
             for i, j, k in product(*(range(first * group, (first + 1) * group) for first in fields(at))):
                 if i <= j <= k and (cells := {(i, j), (i, k), (j, k)}) <= blocks.keys():
-                    yield (
-                        trial,
-                        Triple(
-                            (i, j, k), {cell: from_file(blocks[cell]) for cell in sorted(cells)}, *shares[at]
-                        ),
-                    )
+                    own = open_triple({cell: take(cell) for cell in sorted(cells)})
+                    if all(len(block["head"]) for block in own.values()):
+                        yield trial, Triple((i, j, k), own, *shares[at])
+                    own.clear()  # Or they would stay while the next are opened.
 
 
 def _count(
@@ -257,8 +257,9 @@ def _count(
                 for message in send_to_shards(by_vertex(block, own, sums.get(cell)), 0, grid):
                     yield message._replace(address=message.address + address(VERTICES, 0, 0))
             if wanted.edges:
-                support = {"support": narrowed(np.asarray(sum(supports.pop(cell))))}
+                support = {"support": on_every_arc(block, narrowed(np.asarray(sum(supports.pop(cell)))))}
                 yield Message(grid.block_route(0, *cell), address(ARCS, *cell), in_file(support, folder))
+        del block, own
     yield Message(0, address(TOTALS, 0, 0), totals)
 
 
