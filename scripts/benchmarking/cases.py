@@ -114,7 +114,10 @@ CASES: dict[str, list[Figure]] = {
         *sketch("sketch", "kronecker", 1.5),
         ratio("night:kronecker", "estimate:kronecker", at_most=1 / 6),
     ],
-    "three-ways": [ratio(f"{each}:kronecker250", "sketch:kronecker250") for each in ("estimate", "exact")],
+    "three-ways": [
+        *(ratio(f"{each}:kronecker250", "sketch:kronecker250") for each in ("estimate", "exact")),
+        worker_memory("exact:kronecker250"),
+    ],
     "tiny-files": [ratio(f"{each}:tinyfiles", "exact:tinyfiles", at_most=2) for each in ("weight", "where")],
     "partitions": [ratio("where-day:days22", "estimate:days22", at_most=1.1)],
     "routes": [
