@@ -1,4 +1,7 @@
-"""How a part's rows reach the tasks. Only `choose` decides that, and docs/architecture.md has its table."""
+"""How a part's rows reach the tasks. Only `choose` decides that, and docs/architecture.md has its table.
+
+Each route is there because the next best is slower, which the benchmark's case `routes` measures.
+"""
 
 from __future__ import annotations
 
