@@ -82,7 +82,7 @@ def contenders_in(figures: Sequence[Figure]) -> list[str]:
 
 
 def make_parser() -> argparse.ArgumentParser:
-    cases = "\n".join(f"  {name:<17}{' '.join(contenders_in(figures))}" for name, figures in CASES.items())
+    cases = "\n".join(f"  {name:<17} {' '.join(contenders_in(figures))}" for name, figures in CASES.items())
     parser = argparse.ArgumentParser(
         "scripts/benchmark",
         description=__doc__,
