@@ -163,10 +163,11 @@ CASES: dict[str, list[Figure]] = {
     "scale22": [over_floor("rmat22", 3)],
     "networkit": [ratio("networkit:rmat22", "estimate:rmat22", at_least=2)],
     "graphx": [ratio("graphx:rmat20", "estimate:rmat20", at_least=12)],
+    # At scale 18, the intermediates of GraphFrames pass 45 GB of disk.
     "graphframes": [
-        ratio("graphframes:rmat18", "cluster:rmat18", at_least=10),
-        ratio("graphframes:rmat18", "cluster-per-vertex:rmat18", at_least=4),
-        ratio("graphframes-approx:rmat18", "cluster:rmat18"),
+        ratio("graphframes:rmat17", "cluster:rmat17", at_least=10),
+        ratio("graphframes:rmat17", "cluster-per-vertex:rmat17", at_least=4),
+        ratio("graphframes-approx:rmat17", "cluster:rmat17"),
     ],
     "exact": [ratio("graphx:rmat18", "exact:rmat18", at_least=2)],
     "tables": [
