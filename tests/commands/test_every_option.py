@@ -17,6 +17,7 @@ ROWS = pd.DataFrame(
     [(str(u), str(v), str(u * v % 151), 1 + u % 3, 1_700_000_000 + 999 * v) for u, v in GRAPH.edges],
     columns=["src", "dst", "other", "w", "at"],
 )
+ROWS["day"] = [f"{1 + u % 12:02}/{1 + v % 12:02}/2024" for u, v in GRAPH.edges]
 TEAMS = pd.DataFrame({"id": range(160), "code": range(20, 180), "team": ["a", "b"] * 80})
 WINDOWS = {"time": "at", "window": "1d"}
 
@@ -137,6 +138,9 @@ def test_an_option_is_used_or_the_user_is_told(outcome, command, name, is_open):
         others = {"colors": 2}
     if command == "pairs" and name.startswith("time"):
         others = {"time": "at"}
+    if command == "pairs" and name == "time_format":
+        # Its scores follow the order of the times alone, which no unit changes.
+        value, others = "dd/MM/yyyy", {"time": "day", "time_format": "MM/dd/yyyy"}
     if (key := (command, str(others), is_open)) not in PLAIN:
         PLAIN[key] = outcome(command, others, is_open=is_open)
     found = outcome(command, others | {name: value}, is_open=is_open)
