@@ -66,7 +66,10 @@ def local(spark, edges_file):
 
 @pytest.fixture
 def graphs(spark, hdfs, edges_file):
+    """The recipes name these folders, and so does that of Airflow, whose test leaves them full."""
     folder = locate(ROOTS["hdfs"], spark)
+    for name in ("edges", "result", "results"):
+        (folder / name).delete()
     (folder / "edges/part-0.parquet").upload(edges_file)
     return folder
 
