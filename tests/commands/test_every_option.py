@@ -136,7 +136,7 @@ def test_an_option_is_used_or_the_user_is_told(outcome, command, name, is_open):
     value, others = TRIALS[name]
     if command == "sketch" and name in ("seed", "delta", "relative_error"):
         others = {"colors": 2}
-    if command == "pairs" and name.startswith("time"):
+    if command == "pairs" and name in ("time", "time_zone"):
         others = {"time": "at"}
     if command == "pairs" and name == "time_format":
         # Its scores follow the order of the times alone, which no unit changes.

@@ -80,6 +80,15 @@ def place(spark, hdfs, edges_file):
 
 
 @pytest.fixture
+def recipe_folder(spark, hdfs):
+    """The folder on HDFS that all recipes in the docs name, without what another recipe left in it."""
+    folder = locate(ROOTS["hdfs"], spark)
+    for name in ("edges", "result", "results"):
+        (folder / name).delete()
+    return folder
+
+
+@pytest.fixture
 def empty_root(spark, hdfs):
     """Empties the root of a store: a bucket of its own, or HDFS with its folders gone for a while."""
     path = spark._jvm.org.apache.hadoop.fs.Path

@@ -14,23 +14,20 @@ import pyarrow.parquet as pq
 import wedgespark
 from tests.commands.test_nightly import ROOT, recipe
 from tests.platforms.conftest import ROOTS
-from wedgespark.files.locating import locate
 
 AIRFLOW = ROOT / ".venv-services/airflow/bin"
 
 
-def test_a_backfill_and_a_manual_run(services, spark, hdfs, tmp_path):
+def test_a_backfill_and_a_manual_run(services, recipe_folder, tmp_path):
     """Each day brings 2% more edges, but for the second, whose partition never arrives."""
-    graphs, today = locate(ROOTS["hdfs"], spark), datetime.now(timezone.utc).date()
-    for name in ("edges", "results"):
-        (graphs / name).delete()
+    today = datetime.now(timezone.utc).date()
     for at, (day, count) in enumerate(
         [(date(2026, 1, 1), 100), (date(2026, 1, 3), 2), (today - timedelta(1), 2)]
     ):
         firsts = range(1_000 * at, 1_000 * at + 3 * count, 3)
         edges = [pair for first in firsts for pair in combinations(range(first, first + 3), 2)]
         pq.write_table(pa.table([*zip(*edges, strict=True)], ["src", "dst"]), tmp_path / "rows.parquet")
-        (graphs / f"edges/day={day}/0.parquet").upload(tmp_path / "rows.parquet")
+        (recipe_folder / f"edges/day={day}/0.parquet").upload(tmp_path / "rows.parquet")
 
     (tmp_path / "dags").mkdir()
     archive = ROOT / ".venv-services/packed/environment.tar.gz"
@@ -104,7 +101,8 @@ def test_a_backfill_and_a_manual_run(services, spark, hdfs, tmp_path):
             print(log_file.read_text()[-2_000:])
         for server in servers:
             os.killpg(server.pid, signal.SIGTERM)
-    rows = [row for row in wedgespark.history(f"{graphs}/results/*").to_pylist() if row["measure"] == "edges"]
+    history = wedgespark.history(f"{recipe_folder}/results/*").to_pylist()
+    rows = [row for row in history if row["measure"] == "edges"]
     assert [(row["date"].day, row["estimate"], row["status"]) for row in rows[:3]] == [
         (1, 300, "not compared"),
         (2, 300, "failed"),

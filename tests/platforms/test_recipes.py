@@ -12,8 +12,6 @@ import pytest
 import wedgespark
 from tests import truth
 from tests.deployment.test_spark_submit import spark_home_in
-from tests.platforms.conftest import ROOTS
-from wedgespark.files.locating import locate
 from wedgespark.limits import MAX_DRIVER_ROWS
 
 ROOT = Path(__file__).parents[2]
@@ -65,13 +63,9 @@ def local(spark, edges_file):
 
 
 @pytest.fixture
-def graphs(spark, hdfs, edges_file):
-    """The recipes name these folders, and so does that of Airflow, whose test leaves them full."""
-    folder = locate(ROOTS["hdfs"], spark)
-    for name in ("edges", "result", "results"):
-        (folder / name).delete()
-    (folder / "edges/part-0.parquet").upload(edges_file)
-    return folder
+def graphs(recipe_folder, edges_file):
+    (recipe_folder / "edges/part-0.parquet").upload(edges_file)
+    return recipe_folder
 
 
 def test_yarn_in_client_mode(run, graphs, local):
